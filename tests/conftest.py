@@ -1,0 +1,27 @@
+import os
+
+# Tests run side by side on small matrices, where BLAS threads only get in each other's way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+import pytest
+from hypothesis import settings
+
+from tests.reference import REFERENCE, real_record
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """The folder of real records and agency files, which may not be redistributed."""
+    if not REFERENCE.is_dir():
+        pytest.skip("no reference data: set TIDESTORE_REFERENCE_DATA to its folder")
+    return REFERENCE
+
+
+@pytest.fixture(scope="session")
+def gauge(reference):
+    """Read part of a real record: gauge("newlyn", "1990", "1991"). The end is exclusive."""
+    return real_record

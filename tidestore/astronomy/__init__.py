@@ -1,0 +1,1 @@
+"""Time scales, the Sun and Moon, input functions, constituents and nodal corrections."""

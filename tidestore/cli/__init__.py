@@ -1,0 +1,1 @@
+"""The tidestore command: arguments in, tables out."""

@@ -1,0 +1,50 @@
+"""How tidestore refuses, and how it remarks on what it did not refuse."""
+
+import difflib
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+
+class TidestoreError(Exception):
+    """Every refusal. The message names the cause and the cure."""
+
+
+class InputError(TidestoreError, ValueError):
+    """A value, file or query that cannot be used as given."""
+
+
+class StoreError(TidestoreError):
+    """A store that cannot be opened, read or written."""
+
+
+class ConflictError(StoreError):
+    """Another writer changed the same rows first. Nothing was committed."""
+
+
+class TidestoreWarning(UserWarning):
+    """Something that the user should know about a result that was still given."""
+
+
+def note(text: str) -> None:
+    """Warn, pointing at the user's own line rather than at ours."""
+    package = str(Path(__file__).parent)
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, TidestoreWarning, stacklevel=level)
+
+
+def choice(value: str, choices: Iterable[str], what: str) -> str:
+    """Return the choice that `value` names in any letter case, or refuse with the choices."""
+    known = {name.casefold(): name for name in choices}
+    wanted = str(value).strip().casefold()
+    if wanted in known:
+        return known[wanted]
+    if len(known) <= 20:
+        raise InputError(f"There is no {what} {value!r}. Choose from: {', '.join(known.values())}.")
+    nearest = difflib.get_close_matches(wanted, known, n=5, cutoff=0.0)
+    raise InputError(
+        f"There is no {what} {value!r}. The nearest are: {', '.join(known[n] for n in nearest)}."
+    )

@@ -1,0 +1,1 @@
+"""The harmonic method: selection, inference, normal equations, limits and synthesis."""

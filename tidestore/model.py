@@ -1,0 +1,61 @@
+"""What every model of a tide can do, however it was made."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats, Instants
+from tidestore.errors import InputError
+from tidestore.times import Time, Times, Zone, checked_span, checked_zone, to_instants, zoned_index
+
+
+class TideModel(ABC):
+    """The tide at one place. Heights are metres above the datum of whatever it was made from."""
+
+    mean_m: float
+    """The mean level."""
+
+    @property
+    @abstractmethod
+    def constants(self) -> pd.DataFrame:
+        """The harmonic constants, by constituent.
+
+        The columns are speed_deg_per_h, amplitude_m, phase_deg (Greenwich lag), their 95 % limits
+        amplitude_ci_m and phase_ci_deg, and snr.
+        """
+
+    @abstractmethod
+    def heights_at(self, instants: Instants) -> Floats:
+        """The kernel behind `predict`, for instants in any order. Internal."""
+
+    def turning_points(self, start: int, end: int) -> pd.DataFrame:
+        """The kernel behind `extremes`, between two instants. Internal."""
+        from tidestore.waters.extremes import find_extremes
+
+        return find_extremes(self.heights_at, start, end)
+
+    def predict(self, times: Times) -> pd.Series:
+        """Heights in metres, on the caller's own index and time zone."""
+        index = checked_times(times)
+        heights = self.heights_at(to_instants(index)) if len(index) else np.empty(0)
+        return pd.Series(heights, index=index, name="height_m", copy=False)
+
+    def extremes(self, start: Time, end: Time, *, timezone: Zone = "UTC") -> pd.DataFrame:
+        """High and low waters from `start` up to `end`: time, height_m, kind, and labels.
+
+        Times are given in `timezone`, and so are `start` and `end` read unless they have a zone.
+        """
+        events = self.turning_points(*checked_span(start, end, timezone))
+        return events.assign(time=events["time"].dt.tz_convert(checked_zone(timezone)))
+
+
+def checked_times(times: Times) -> pd.DatetimeIndex:
+    """The index of times to predict at: zoned, and with none missing."""
+    index = zoned_index(times)
+    if index.hasnans:
+        raise InputError(
+            f"The time at position {index.isna().argmax()} is missing (NaT). Leave it out:\n"
+            "    times = times.dropna()"
+        )
+    return index

@@ -1,0 +1,1 @@
+"""The global ocean model: grid, tidal equations, loading and solvers."""

@@ -1,0 +1,1 @@
+"""The response method: terms, weights, admittances and spectra."""

@@ -1,0 +1,130 @@
+"""The check that every series of heights passes at the door."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats, Instants, Mask
+from tidestore.errors import InputError, note
+from tidestore.times import DAY, to_index, to_instants, to_timestamp, zoned_index
+
+_NINES = [9.99, 9.999, 99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9]
+_FILLS = np.array([*_NINES, 9999.99, 99999, 999999, 999999999, 32767, 32768, 32.767, 32.768])
+
+# The greatest tide (8 m) and the greatest surge (9 m) together stay within this of mean level.
+_FARTHEST_M = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Finite heights in metres, at strictly increasing instants."""
+
+    instants: Instants
+    heights_m: Floats
+
+    def __len__(self) -> int:
+        return len(self.instants)
+
+    @property
+    def span_days(self) -> float:
+        return float(self.instants[-1] - self.instants[0]) / DAY
+
+    def series(self) -> pd.Series:
+        return pd.Series(self.heights_m, index=to_index(self.instants), name="height_m")
+
+
+def checked_series(heights: pd.Series) -> Samples:
+    """Sort, merge repeats, and drop missing and impossible values; or refuse."""
+    if not isinstance(heights, pd.Series):
+        raise InputError(
+            f"The heights must be a pandas Series indexed by time, not a {type(heights).__name__}:\n"
+            "    pd.Series(heights_m, index=pd.to_datetime(times, utc=True))"
+        )
+    index = zoned_index(heights.index, "heights")
+    instants, values = to_instants(index), _numbers(heights)
+    good = np.isfinite(values)
+    if index.hasnans:
+        timeless = np.flatnonzero(index.isna())
+        note(f"Dropped {len(timeless)} row(s) with no time, the first at position {timeless[0]}.")
+        good[timeless] = False
+    if not good.all():
+        instants, values = instants[good], values[good]
+    samples = _in_order(*_without_suspects(instants, values))
+    if len(samples) == 0:
+        raise InputError("There are no heights: every value is missing. Check the series.")
+    return samples
+
+
+def suspect_heights(heights_m: Floats) -> tuple[Mask, Mask]:
+    """Which of these finite heights are fill values, and which others are impossible.
+
+    A fill value is a conventional one, such as −9999, that also lies well outside the rest:
+    a real tide may pass through 9.99 m, and a lake may stand at 99.9 m.
+    """
+    fill, impossible = np.zeros(len(heights_m), bool), np.zeros(len(heights_m), bool)
+    if len(heights_m) == 0:
+        return fill, impossible
+    ends = np.array([heights_m.min(), heights_m.max()])
+    if ends[1] - ends[0] < _FARTHEST_M and not _looks_like_fill(ends).any():
+        return fill, impossible
+    candidates = _looks_like_fill(heights_m) | (np.abs(heights_m) > 1e9)
+    if candidates.all():
+        return candidates, impossible
+    low, middle, high = np.percentile(heights_m[~candidates], [10, 50, 90])
+    wild = np.abs(heights_m - middle) > max(_FARTHEST_M, 2 * (high - low))
+    sound = heights_m[~candidates & ~wild]
+    margin = max(0.5, 0.25 * float(np.ptp(sound)))
+    fill = candidates & ((heights_m < sound.min() - margin) | (heights_m > sound.max() + margin))
+    return fill, wild & ~fill
+
+
+def _looks_like_fill(heights_m: Floats) -> Mask:
+    # Rounding lets a value that passed through single precision match.
+    return np.isin(np.abs(np.clip(heights_m, -1e12, 1e12)).round(3), _FILLS)
+
+
+def _numbers(heights: pd.Series) -> Floats:
+    if heights.dtype.kind in "bcMm":
+        raise InputError(f"The heights are of type {heights.dtype}. Give numbers, in metres.")
+    try:
+        return heights.to_numpy(dtype=np.float64, na_value=np.nan)
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            f"The heights are not all numbers ({error}). To treat the others as missing:\n"
+            '    pd.to_numeric(heights, errors="coerce")'
+        ) from None
+
+
+def _without_suspects(instants: Instants, heights_m: Floats) -> tuple[Instants, Floats]:
+    fill, impossible = suspect_heights(heights_m)
+    for suspect, what in ((fill, "fill value(s)"), (impossible, "impossible height(s)")):
+        if suspect.any():
+            first = int(suspect.argmax())
+            note(
+                f"Left out {suspect.sum():,} {what}, the first {heights_m[first]:g} "
+                f"at {to_timestamp(instants[first])}."
+            )
+    if (suspect := fill | impossible).any():
+        instants, heights_m = instants[~suspect], heights_m[~suspect]
+    if len(heights_m) and np.ptp(heights_m) > 2 * _FARTHEST_M:
+        note(f"The heights range over {np.ptp(heights_m):,.0f} m. Are they really in metres?")
+    return instants, heights_m
+
+
+def _in_order(instants: Instants, heights_m: Floats) -> Samples:
+    if (instants[1:] > instants[:-1]).all():
+        return Samples(instants, heights_m)
+    order = np.argsort(instants, kind="stable")
+    instants, heights_m = instants[order], heights_m[order]
+    repeated = instants[1:] == instants[:-1]
+    clashes = np.flatnonzero(repeated & (np.abs(np.diff(heights_m)) > 1e-9))
+    if len(clashes):
+        first = clashes[0]
+        raise InputError(
+            f"{to_timestamp(instants[first])} has two heights, {heights_m[first]:g} and "
+            f"{heights_m[first + 1]:g} m ({len(clashes):,} such in all). To keep the later row:\n"
+            '    heights[~heights.index.duplicated(keep="last")]'
+        )
+    kept = np.concatenate([[True], ~repeated])
+    return Samples(instants[kept], heights_m[kept])

@@ -1,0 +1,1 @@
+"""Versioned Parquet tables and their DuckDB views. Knows nothing of tides."""

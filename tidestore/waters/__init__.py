@@ -1,0 +1,1 @@
+"""High and low waters, their corrections, and datums."""

@@ -1,0 +1,1 @@
+"""Each job as: read the store, call the science, commit."""

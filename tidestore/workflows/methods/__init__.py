@@ -1,0 +1,1 @@
+"""Each way of analysing, as the store sees it: fit, turn into rows, rebuild from rows."""
