@@ -1,1 +1,1 @@
-"""High and low waters, their corrections, and datums."""
+"""High and low waters, their corrections, and tidal datums."""
