@@ -25,3 +25,21 @@ def reference():
 def gauge(reference):
     """Read part of a real record: gauge("newlyn", "1990", "1991"). The end is exclusive."""
     return real_record
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Run a command in an empty folder: run("init", "--empty"). It must succeed unless `fails`."""
+    from typer.testing import CliRunner
+
+    from tidestore.cli.app import app
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("TIDESTORE", raising=False)
+
+    def run(*arguments, fails=False):
+        result = CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
+        assert (result.exit_code != 0) == fails, result.output
+        return result
+
+    return run

@@ -38,7 +38,7 @@ def checked_series(heights: pd.Series) -> Samples:
     """Sort, merge repeats, and drop missing and impossible values; or refuse."""
     if not isinstance(heights, pd.Series):
         raise InputError(
-            f"The heights must be a pandas Series indexed by time, not a {type(heights).__name__}:\n"
+            f"The heights must be a Series indexed by time, not a {type(heights).__name__}:\n"
             "    pd.Series(heights_m, index=pd.to_datetime(times, utc=True))"
         )
     index = zoned_index(heights.index, "heights")

@@ -132,7 +132,7 @@ def _datetime_index(times: Times, name: str) -> pd.DatetimeIndex:
         return pd.DatetimeIndex([], tz="UTC")
     if pd.api.types.is_numeric_dtype(values) or values.inferred_type in ("integer", "floating"):
         raise InputError(
-            f"The {name} are indexed by numbers, which have no origin or unit. Make times of them:\n"
+            f"The {name} are dated by numbers, with no origin or unit. Make times of them:\n"
             '    pd.to_datetime(days, unit="D", origin="2000-01-01", utc=True)'
         )
     try:
@@ -148,7 +148,7 @@ def _datetime_index(times: Times, name: str) -> pd.DatetimeIndex:
 
 def to_instants(index: pd.DatetimeIndex) -> Instants:
     """The UTC microseconds of a zoned index, whatever its resolution."""
-    ticks = index.values.view(np.int64)
+    ticks = index.tz_convert(None).to_numpy().view(np.int64)
     if index.unit == "ns":
         return ticks // 1000
     return ticks if index.unit == "us" else ticks * {"s": SECOND, "ms": 1000}[index.unit]

@@ -33,7 +33,9 @@ def convert(value: float, unit: str, to: str) -> float:
     try:
         return float(_registry().Quantity(value, unit).to(to).magnitude)
     except Exception:  # pint's parser raises whatever its tokeniser and evaluator happen to.
-        raise InputError(f"{unit!r} is not a unit that converts to {to}. Give one that does.") from None
+        raise InputError(
+            f"{unit!r} is not a unit that converts to {to}. Give one that does."
+        ) from None
 
 
 def metres_per(unit: str) -> float:

@@ -1,0 +1,76 @@
+"""The one look of every chart, and how a chart reaches a file."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tidestore.errors import choice
+from tidestore.files import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7"
+INK, GREY, RULE, LAND = "#222b33", "#7b8794", "#e3e7eb", "#d9d4c7"
+
+SIZE = (10.0, 4.5)
+
+
+def styled(ax: "Axes | None", size: tuple[float, float] = SIZE) -> "Axes":
+    """The caller's axes, or else new ones, in our style. No global setting is touched."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.figure(figsize=size, layout="constrained").add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.tick_params(color=GREY, labelcolor=INK, labelsize=9)
+    ax.grid(color=RULE, linewidth=0.8)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def label(ax: "Axes", *, title: str = "", x: str = "", y: str = "") -> None:
+    """Set the texts that are given. A `$` in a user's name stays a `$`."""
+    if title:
+        ax.set_title(title, loc="left", color=INK, fontsize=11, weight="bold", parse_math=False)
+    if x:
+        ax.set_xlabel(x, color=INK, fontsize=10, parse_math=False)
+    if y:
+        ax.set_ylabel(y, color=INK, fontsize=10, parse_math=False)
+
+
+def legend(ax: "Axes") -> None:
+    """A key in one row above the axes, where it covers no data."""
+    count = len(ax.get_legend_handles_labels()[0])
+    ax.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        borderaxespad=0,
+        ncols=count,
+        frameon=False,
+        fontsize=9,
+    )
+
+
+def new_figure(size: tuple[float, float] = SIZE) -> "Figure":
+    """A figure that needs no screen."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=size, layout="constrained")
+
+
+@contextmanager
+def chart_file(
+    path: str | os.PathLike[str], size: tuple[float, float] = SIZE
+) -> Iterator["Figure"]:
+    """Give a figure to draw on, then save it in the format that the file's name ends with."""
+    kind = choice(Path(path).suffix[1:], ["png", "svg", "pdf", "jpg"], "kind of picture")
+    figure = new_figure(size)
+    with replacing(path) as draft:
+        yield figure
+        figure.savefig(draft, format=kind, dpi=150)

@@ -1,0 +1,84 @@
+"""The `tidestore` command: gathers the commands, and turns refusals into short messages."""
+
+import os
+import pkgutil
+import sys
+import warnings
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from tidestore.cli import commands
+from tidestore.cli.options import example
+from tidestore.cli.output import say
+from tidestore.errors import TidestoreError, TidestoreWarning
+
+_AMERICAN = {"analyze": "analyse", "reanalyze": "reanalyse"}
+
+
+class Commands(TyperGroup):
+    """Runs a command so that the user sees messages, never a traceback."""
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        return super().get_command(ctx, _AMERICAN.get(cmd_name, cmd_name))
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("default", TidestoreWarning)
+                warnings.showwarning = lambda message, *_, **__: say(f"Note: {message}")
+                return super().invoke(ctx)
+        except BrokenPipeError:
+            # The reader has seen enough. Python would complain when it flushes at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise typer.Exit(0) from None
+        except KeyboardInterrupt:
+            say("Interrupted. Whatever was committed is whole.")
+            raise typer.Exit(130) from None
+        except MemoryError:
+            say("Error: There is not enough memory for this. Take a shorter span or a longer step.")
+            raise typer.Exit(1) from None
+        except (TidestoreError, OSError) as error:
+            say(f"Error: {error}")
+            raise typer.Exit(1) from None
+
+
+app = typer.Typer(
+    cls=Commands,
+    name="tidestore",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    epilog=example("demo", "tides Honolulu"),
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"tidestore {version('tidestore')}")
+        raise typer.Exit
+
+
+@app.callback()
+def tidestore(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, help="Print the release and exit."),
+    ] = False,
+) -> None:
+    """Analyse and predict tides, around a versioned catalogue of stations."""
+
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.add_typer(import_module(f"{commands.__name__}.{_module.name}").app)
+
+
+def main() -> None:
+    """The console script."""
+    app(prog_name="tidestore")

@@ -1,0 +1,41 @@
+"""Which store a command works on."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tidestore.cli.options import DEFAULT_STORE
+
+if TYPE_CHECKING:
+    from tidestore.tables.folder import Tables
+    from tidestore.tables.snapshot import Snapshot
+
+
+def store_folder(store: Path | None) -> Path:
+    """The folder named by --store, else by $TIDESTORE, else ./tides."""
+    return (store or Path(os.environ.get("TIDESTORE") or DEFAULT_STORE)).expanduser()
+
+
+def writable(store: Path | None) -> "Tables":
+    """The store to change. It must exist."""
+    from tidestore.tables.folder import Tables
+
+    return Tables(store_folder(store))
+
+
+def readable(store: Path | None, version: int | None = None) -> "Snapshot":
+    """One version of the store to read; or, while there is no store, the shipped catalogue."""
+    folder = store_folder(store)
+    if version is not None or (folder.exists() and not (folder.is_dir() and _empty(folder))):
+        return writable(store).snapshot(version)
+
+    from tidestore.errors import note
+    from tidestore.workflows.creation import shipped_catalogue
+
+    if folder != DEFAULT_STORE:
+        note(f"There is no store at {folder}, so this reads the shipped catalogue.")
+    return shipped_catalogue()
+
+
+def _empty(folder: Path) -> bool:
+    return next(folder.iterdir(), None) is None

@@ -1,0 +1,86 @@
+"""The arguments and options that commands share, so that each means the same everywhere."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+DEFAULT_STORE = Path("tides")
+
+StationArgument = Annotated[str, Argument(metavar="STATION", help="A station's id or name.")]
+
+StoreOption = Annotated[
+    Path | None,
+    Option("--store", metavar="DIR", help="The store. Default: $TIDESTORE, else ./tides."),
+]
+VersionOption = Annotated[
+    int | None, Option("--version", metavar="N", help="Read the store as it was at this version.")
+]
+MessageOption = Annotated[
+    str | None, Option("--message", "-m", metavar="TEXT", help="Why, for the store's log.")
+]
+
+FormatOption = Annotated[
+    Format | None,
+    Option(
+        "--format",
+        case_sensitive=False,
+        help="How to write the table. Default: as the output file's name ends, else table.",
+    ),
+]
+OutputOption = Annotated[
+    Path | None, Option("--output", "-o", metavar="FILE", help="Write to this file.")
+]
+PlotOption = Annotated[
+    Path | None, Option("--plot", metavar="FILE", help="Also draw it, as PNG, SVG or PDF.")
+]
+
+StartOption = Annotated[
+    str | None, Option("--start", metavar="TIME", help="From this ISO date or time.")
+]
+EndOption = Annotated[
+    str | None, Option("--end", metavar="TIME", help="Up to, but not including, this date or time.")
+]
+StepOption = Annotated[str, Option("--step", metavar="STEP", help="Such as 30s, 10min or 1h.")]
+TimezoneOption = Annotated[
+    str | None,
+    Option(
+        "--timezone",
+        metavar="ZONE",
+        help="The zone of times given and shown, such as Europe/London or +01:00.",
+    ),
+]
+UnitOption = Annotated[
+    str, Option("--unit", metavar="UNIT", help="The unit of heights, such as m, cm or ft.")
+]
+DatumOption = Annotated[
+    str | None,
+    Option(
+        "--datum",
+        metavar="DATUM",
+        help="Give heights above this level, such as MSL, MLLW or LAT. "
+        "Default: the station's chart datum, else its record's zero.",
+    ),
+]
+ArchiveOption = Annotated[
+    bool, Option("--archive", help="Keep it in the store for good, with what it was made from.")
+]
+
+
+def example(*commands: str) -> str:
+    """The end of a command's help."""
+    heading = "Examples:" if len(commands) > 1 else "Example:"
+    return "\b\n" + "\n  tidestore ".join([heading, *commands])
+
+
+def listed(text: str | None) -> list[str] | None:
+    """The items of an option such as M2,S2,K1."""
+    return None if text is None else [item.strip() for item in text.split(",") if item.strip()]

@@ -1,0 +1,113 @@
+"""Data to standard output or a file; headings, notes and progress to standard error."""
+
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from tidestore.cli.options import Format
+from tidestore.errors import InputError
+from tidestore.files import replacing
+from tidestore.progress import Progress, silent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_BY_SUFFIX = {".csv": Format.csv, ".json": Format.json}
+_NOT_TEXT = (".nc", ".xlsx", ".xls", ".png", ".pdf", ".gz", ".zip")
+
+
+def say(text: str) -> None:
+    """Tell the user something that is not data."""
+    sys.stdout.flush()
+    safe = "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+    print(safe, file=sys.stderr, flush=True)
+
+
+def chosen_format(format: Format | None, output: Path | None) -> Format:
+    """The format asked for, else the one that the output file's name implies."""
+    return format or _BY_SUFFIX.get(output.suffix.lower() if output else "", Format.table)
+
+
+def show(
+    table: "pd.DataFrame",
+    format: Format | None = None,
+    output: Path | None = None,
+    *,
+    heading: str | None = None,
+    footing: str | None = None,
+    decimals: Mapping[str, int] = {},
+) -> None:
+    """Write a table's columns. The heading and footing go with it only where people will read it.
+
+    Numbers for people are rounded to suit the unit in their column's name, or to `decimals`.
+    """
+    format, suffix = chosen_format(format, output), output.suffix.lower() if output else ""
+    if suffix in _NOT_TEXT:
+        raise InputError(f"This table cannot be written as {suffix}. Use .csv, .json or .parquet.")
+    if format is not Format.table or suffix == ".parquet":
+        for remark in filter(None, [heading, footing]):
+            say(remark)
+    if output is None:
+        _write(table, format, sys.stdout, heading, footing, decimals)
+        return
+    with replacing(output) as draft:
+        if suffix == ".parquet":
+            table.to_parquet(draft, index=False)
+        else:
+            with draft.open("w", encoding="utf-8", newline="") as stream:
+                _write(table, format, stream, heading, footing, decimals)
+    say(f"Wrote {len(table):,} row(s) to {output}.")
+
+
+def _write(
+    table: "pd.DataFrame",
+    format: Format,
+    stream: TextIO,
+    heading: str | None,
+    footing: str | None,
+    decimals: Mapping[str, int],
+) -> None:
+    from tidestore.formats.tabular import aligned_lines, printable, write_csv, write_json
+
+    if format is Format.csv:
+        write_csv(table, stream)
+    elif format is Format.json:
+        write_json(table, stream)
+    else:
+        lines = aligned_lines(table, decimals)
+        header = next(lines, "")
+        above = [*map(printable, heading.splitlines()), ""] if heading else []
+        below = ["", *map(printable, footing.splitlines())] if footing else []
+        for part in (above, [header, "-" * len(header)], lines, below):
+            stream.writelines(f"{line}\n" for line in part)
+    stream.flush()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on a terminal; nothing in a log or a pipe."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+
+    from rich import progress as bars
+    from rich.console import Console
+
+    display = bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    bar = display.add_task("Starting", total=None)
+
+    def advance(task: str, done: int, total: int) -> None:
+        display.update(bar, description=task, completed=done, total=total)
+
+    with display:
+        yield advance

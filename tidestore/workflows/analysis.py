@@ -1,0 +1,114 @@
+"""A row of `analyses`: one model of a station's tide, and what it was made from."""
+
+import datetime as dt
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from tidestore.errors import InputError
+from tidestore.tables.snapshot import Snapshot
+from tidestore.times import checked_instant, to_timestamp
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What the user asked for: enough to repeat an analysis on whatever the store holds later."""
+
+    method: str
+    start: int | None = None
+    end: int | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """The method's own options that the user gave, as JSON values."""
+    corrections: bool = False
+
+    @property
+    def reads_turning_points(self) -> bool:
+        return self.corrections or self.method == "horn"
+
+    def to_json(self) -> str:
+        ends = {"start": self.start, "end": self.end}
+        window = {name: to_timestamp(t).isoformat() for name, t in ends.items() if t is not None}
+        asked = {"method": self.method, "options": self.options, "corrections": self.corrections}
+        return json.dumps(asked | window, sort_keys=True)
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        asked = json.loads(text)
+        window = {name: checked_instant(asked[name]) for name in ("start", "end") if name in asked}
+        return cls(**(asked | window))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """The fields are the columns of schemas/analyses.toml, with the JSON ones decoded."""
+
+    analysis_id: str
+    station_id: str
+    method: str
+    start_time: dt.datetime | None = None
+    end_time: dt.datetime | None = None
+    residual_rms_m: float | None = None
+    sample_count: int | None = None
+    mean_m: float
+    datum: str | None
+    convention: str
+    recipe: Recipe | None = None
+    method_version: int
+    record_version: int | None = None
+    samples_digest: str | None = None
+    constituents_revision: int
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    basis_analysis_id: str | None = None
+    basis_station_id: str | None = None
+    source_version: int | None = None
+    created_at: dt.datetime | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def key(self) -> dict[str, str]:
+        """What selects this analysis's rows in any table."""
+        return {"station_id": self.station_id, "analysis_id": self.analysis_id}
+
+    @property
+    def corrected(self) -> bool:
+        """Whether its high and low waters carry shallow-water corrections."""
+        return self.recipe is not None and self.recipe.corrections
+
+    def to_row(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {
+            "recipe": self.recipe.to_json() if self.recipe else None,
+            "parameters": json.dumps(self.parameters, sort_keys=True) if self.parameters else None,
+            "details": json.dumps(self.details, sort_keys=True) if self.details else None,
+        }
+
+    @classmethod
+    def from_row(cls, row: Mapping[str, Any]) -> Self:
+        decoded = {
+            "recipe": Recipe.from_json(row["recipe"]) if row["recipe"] else None,
+            "parameters": json.loads(row["parameters"] or "{}"),
+            "details": json.loads(row["details"] or "{}"),
+        }
+        return cls(**{**row, **decoded})
+
+
+def stored_analysis(snapshot: Snapshot, station_id: str, analysis_id: str) -> Analysis:
+    """One of a station's analyses, current or not."""
+    key = {"station_id": station_id, "analysis_id": analysis_id}
+    rows = snapshot.read("analyses", where=key).to_pylist()
+    if not rows:
+        raise InputError(
+            f"{station_id} has no analysis {analysis_id!r}. The `analyses` table lists those it has."
+        )
+    return Analysis.from_row(rows[0])
+
+
+def current_analysis(snapshot: Snapshot, station_id: str) -> Analysis:
+    """The analysis that a station's predictions come from."""
+    rows = snapshot.read("current_analyses", where={"station_id": station_id}).to_pylist()
+    if not rows:
+        raise InputError(
+            f"{station_id} has not been analysed yet. Analyse it first:\n"
+            f"    tidestore analyse {station_id}"
+        )
+    return stored_analysis(snapshot, station_id, rows[0]["analysis_id"])

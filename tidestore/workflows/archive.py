@@ -1,0 +1,96 @@
+"""Keep a prediction for good, and reproduce it from its lineage."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+import pandas as pd
+
+from tidestore.tables.folder import Tables
+from tidestore.tables.snapshot import Snapshot
+from tidestore.tables.transaction import Transaction
+from tidestore.times import SECOND, checked_instant, to_timestamp
+from tidestore.workflows.analysis import stored_analysis
+from tidestore.workflows.definitions import digest_of
+from tidestore.workflows.models import now, stored_model
+from tidestore.workflows.predict import Prediction, Span, predicted_heights
+
+
+@dataclass(frozen=True, kw_only=True)
+class Archived:
+    """A row of `archived_predictions`."""
+
+    prediction_id: str
+    station_id: str
+    analysis_id: str
+    start_time: dt.datetime
+    end_time: dt.datetime
+    step_s: float | None
+    datum: str | None
+    datum_offset_m: float
+    supersedes: str | None
+    source_version: int
+    created_at: dt.datetime
+
+    @classmethod
+    def from_row(cls, row: Mapping[str, Any]) -> Self:
+        return cls(**row)
+
+    @property
+    def key(self) -> dict[str, str]:
+        return {"station_id": self.station_id, "prediction_id": self.prediction_id}
+
+    @property
+    def span(self) -> Span:
+        step = None if self.step_s is None else round(self.step_s * SECOND)
+        return Span(checked_instant(self.start_time), checked_instant(self.end_time), step)
+
+
+def archive(tables: Tables, snapshot: Snapshot, prediction: Prediction) -> str:
+    """Commit a prediction made from `snapshot`, and return its id. A repeat changes nothing."""
+    what = "tide table" if prediction.span.step is None else "prediction"
+    message = f"Archive a {what} for {prediction.station.station_id}"
+    transaction = tables.transaction(message, base=snapshot)
+    prediction_id = stage_prediction(transaction, snapshot, prediction)
+    transaction.commit()
+    return prediction_id
+
+
+def stage_prediction(
+    transaction: Transaction,
+    snapshot: Snapshot,
+    prediction: Prediction,
+    supersedes: str | None = None,
+) -> str:
+    """Add a prediction to a commit, unless the store has it, and return its id."""
+    span, analysis = prediction.span, prediction.analysis
+    level = [prediction.datum, round(prediction.datum_offset_m, 9)]
+    header = Archived(
+        prediction_id=digest_of([analysis.key, asdict(span), level, supersedes]),
+        station_id=analysis.station_id,
+        analysis_id=analysis.analysis_id,
+        start_time=to_timestamp(span.start),
+        end_time=to_timestamp(span.end),
+        step_s=None if span.step is None else span.step / SECOND,
+        datum=prediction.datum,
+        datum_offset_m=prediction.datum_offset_m,
+        supersedes=supersedes,
+        source_version=snapshot.version,
+        created_at=now(),
+    )
+    if len(snapshot.read("archived_predictions", where=header.key)) == 0:
+        heights = prediction.heights.filter(["time", "height_m", "kind"])
+        transaction.append("archived_predictions", asdict(header))
+        transaction.append(
+            "predictions", heights.assign(**header.key, analysis_id=analysis.analysis_id)
+        )
+    return header.prediction_id
+
+
+def reproduced(snapshot: Snapshot, archived: Archived) -> pd.DataFrame:
+    """Compute an archived prediction again, from its lineage alone."""
+    analysis = stored_analysis(snapshot, archived.station_id, archived.analysis_id)
+    return predicted_heights(
+        stored_model(snapshot, analysis), archived.span, archived.datum_offset_m
+    )

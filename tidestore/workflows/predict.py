@@ -1,0 +1,120 @@
+"""Predict a station's heights, or its high and low waters, from its current analysis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tidestore.errors import InputError, TidestoreError, note
+from tidestore.model import TideModel
+from tidestore.tables.snapshot import Snapshot
+from tidestore.times import Zone, checked_zone, to_index
+from tidestore.units import length_symbol, metres_per
+from tidestore.workflows.analysis import Analysis, current_analysis
+from tidestore.workflows.datums import datum_offset
+from tidestore.workflows.models import stored_model
+from tidestore.workflows.stations import Station
+
+MOST_HEIGHTS = 200_000_000
+
+
+@dataclass(frozen=True)
+class Span:
+    """What to predict from `start` up to `end`: a height every `step`, or with none, the tides."""
+
+    start: int
+    end: int
+    step: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Predicted heights, and what they were made from."""
+
+    station: Station
+    analysis: Analysis
+    span: Span
+    datum: str | None
+    datum_offset_m: float
+    heights: pd.DataFrame
+    """time (UTC) and height_m above the datum; in a tide table also kind and its labels."""
+
+    def table(self, unit: str = "m", timezone: Zone = "UTC") -> pd.DataFrame:
+        """The heights in the user's unit, which ends the column's name, and time zone."""
+        local = self.heights.assign(
+            time=self.heights["time"].dt.tz_convert(checked_zone(timezone)),
+            height_m=self.heights["height_m"] / metres_per(unit),
+        )
+        return local.rename(columns={"height_m": f"height_{length_symbol(unit)}"})
+
+    def heading(self, unit: str = "m", timezone: Zone = "UTC") -> str:
+        """Whose heights these are, and their unit, datum and zone."""
+        return (
+            f"{station_words(self.station)}\n"
+            f"Heights in {length_symbol(unit)} above {datum_words(self.datum)}; "
+            f"times in {checked_zone(timezone)}."
+        )
+
+    def credit(self) -> str:
+        """Where the numbers come from, and what they are not for."""
+        lines = [f"From analysis {self.analysis.analysis_id} ({self.analysis.method})."]
+        if self.analysis.corrected and self.span.step is None:
+            lines.append("High and low waters include shallow-water corrections.")
+        if source := self.station.credit or self.station.source:
+            licence = f" Licence: {self.station.licence}." if self.station.licence else ""
+            lines.append(f"Source: {source.rstrip('.')}.{licence}")
+        return "\n".join([*lines, "Not for navigation."])
+
+
+def predict(
+    snapshot: Snapshot, station: Station, span: Span, datum: str | None = None
+) -> Prediction:
+    """Predict above `datum`; by default the station's chart datum, or else the model's own."""
+    analysis = current_analysis(snapshot, station.station_id)
+    model = stored_model(snapshot, analysis)
+    if datum is None:
+        datum, offset_m = _usual_datum(snapshot, station, analysis, model)
+    else:
+        offset_m = datum_offset(snapshot, analysis, model, datum)
+        datum = datum.strip().upper()
+    return Prediction(
+        station, analysis, span, datum, offset_m, predicted_heights(model, span, offset_m)
+    )
+
+
+def predicted_heights(model: TideModel, span: Span, offset_m: float) -> pd.DataFrame:
+    """The model's curve or tide table over the span, raised by `offset_m`."""
+    if span.step is None:
+        events = model.turning_points(span.start, span.end)
+        return events.assign(height_m=events["height_m"] + offset_m)
+    if (count := (span.end - span.start) // span.step) > MOST_HEIGHTS:
+        raise InputError(
+            f"That is {count:,} heights, and one prediction holds at most {MOST_HEIGHTS:,}. "
+            "Take a longer step or a shorter span."
+        )
+    instants = np.arange(span.start, span.end, span.step, dtype=np.int64)
+    heights_m = model.heights_at(instants) + offset_m
+    return pd.DataFrame({"time": to_index(instants), "height_m": heights_m}, copy=False)
+
+
+def station_words(station: Station) -> str:
+    """How an output names its station."""
+    if station.name == station.station_id:
+        return station.name
+    return f"{station.name} ({station.station_id})"
+
+
+def datum_words(datum: str | None) -> str:
+    """How an output names its datum."""
+    return datum or "the record's own zero"
+
+
+def _usual_datum(
+    snapshot: Snapshot, station: Station, analysis: Analysis, model: TideModel
+) -> tuple[str | None, float]:
+    if station.chart_datum is not None:
+        try:
+            return station.chart_datum, datum_offset(snapshot, analysis, model, station.chart_datum)
+        except TidestoreError as error:
+            note(f"Heights are above {datum_words(analysis.datum)}, not chart datum. {error}")
+    return analysis.datum, 0.0
