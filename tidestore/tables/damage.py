@@ -1,0 +1,19 @@
+"""The refusal to read a file that is not as it was written."""
+
+from pathlib import Path
+
+from tidestore.errors import StoreError
+
+
+class DamageError(StoreError):
+    """A file of the store is missing, truncated, altered or unreadable."""
+
+    def __init__(self, store: Path, path: Path, fault: str) -> None:
+        super().__init__(store, path, fault)
+        self.store, self.path, self.fault = store, path.relative_to(store).as_posix(), fault
+
+    def __str__(self) -> str:
+        return (
+            f"In the store at {self.store}, {self.path} {self.fault}.\n"
+            "Run `tidestore check`, and copy the files that it names back from a backup."
+        )

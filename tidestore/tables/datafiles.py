@@ -1,0 +1,110 @@
+"""The immutable Parquet files that hold the rows."""
+
+import hashlib
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tidestore.errors import StoreError
+from tidestore.tables import disk
+from tidestore.tables.damage import DamageError
+from tidestore.tables.schema import Schema
+from tidestore.tables.selection import Extent, Selection
+
+FILE_PATTERN = r"tables/\w+/\d+-[0-9a-f]{12}\.parquet"
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """What the log knows of a file. Its path is relative to the store, and never from its rows."""
+
+    path: str
+    rows: int
+    size: int
+    sha256: str
+    extent: Extent
+
+    def read(self, store: Path, schema: Schema, *, to_rewrite: bool = False) -> pa.Table:
+        file = pq.ParquetFile(pa.BufferReader(self.content(store)))
+        rows = file.read(use_threads=False)
+        if to_rewrite and (unknown := set(rows.column_names) - set(schema.arrow.names)):
+            raise StoreError(
+                f"A newer release of tidestore added {', '.join(sorted(unknown))} to "
+                f"{schema.name}, which this one would lose. Upgrade tidestore to make this change."
+            )
+        return conformed(schema, rows)
+
+    def content(self, store: Path) -> bytes:
+        """The file's bytes, once they are known to be those that were committed."""
+        self.require_present(store)
+        try:
+            content = (store / self.path).read_bytes()
+        except OSError as error:
+            raise self._damaged(store, f"cannot be read ({error.strerror})") from None
+        if hashlib.sha256(content).hexdigest() != self.sha256:
+            raise self._damaged(store, "is altered")
+        return content
+
+    def require_present(self, store: Path) -> None:
+        try:
+            size = (store / self.path).stat().st_size
+        except FileNotFoundError:
+            raise self._damaged(store, "is missing") from None
+        except OSError as error:
+            raise self._damaged(store, f"cannot be read ({error.strerror})") from None
+        if size != self.size:
+            raise self._damaged(store, "is truncated" if size < self.size else "is altered")
+
+    def _damaged(self, store: Path, fault: str) -> DamageError:
+        return DamageError(store, store / self.path, fault)
+
+
+def new_path(schema: Schema, version: int) -> str:
+    return f"tables/{schema.name}/{version}-{secrets.token_hex(6)}.parquet"
+
+
+def write_file(store: Path, path: str, schema: Schema, rows: pa.Table) -> DataFile:
+    times = [column.name for column in schema.columns if column.type == "timestamp"]
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        rows,
+        sink,
+        compression="zstd",
+        use_dictionary=[name for name in rows.column_names if name not in times],
+        column_encoding=dict.fromkeys(times, "DELTA_BINARY_PACKED"),
+        store_schema=False,
+    )
+    content = memoryview(sink.getvalue())
+    disk.make_folder((store / path).parent)
+    disk.write_new(store / path, content)
+    digest = hashlib.sha256(content).hexdigest()
+    return DataFile(path, len(rows), len(content), digest, Extent.of(schema, rows))
+
+
+def read_loose_file(path: Path, selection: Selection) -> pa.Table:
+    """Read a file that belongs to no store, but for row groups that the selection rules out."""
+    leading = selection.schema.order[0]
+    with pq.ParquetFile(path) as file:
+        column = [column.path for column in file.schema].index(leading)
+        groups = range(file.num_row_groups)
+        ranges = [file.metadata.row_group(group).column(column).statistics for group in groups]
+        wanted = [
+            group
+            for group, known in enumerate(ranges)
+            if not (known and known.has_min_max)
+            or selection.allows_between(leading, known.min, known.max)
+        ]
+        return conformed(selection.schema, file.read_row_groups(wanted, use_threads=False))
+
+
+def conformed(schema: Schema, rows: pa.Table) -> pa.Table:
+    """Rows that another release wrote, as this one defines them. Columns added since are null."""
+    present = set(rows.column_names)
+    columns = [
+        rows[field.name] if field.name in present else pa.nulls(len(rows), field.type)
+        for field in schema.arrow
+    ]
+    return pa.Table.from_arrays(columns, schema=schema.arrow)

@@ -1,0 +1,115 @@
+"""Every operation that changes the store's folder, each safe against a crash or a power cut."""
+
+import errno
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from tidestore.errors import StoreError, note
+
+_PATIENCE_S = 30
+_NO_HARD_LINKS = {errno.EPERM, errno.EINVAL, errno.ENOSYS, errno.ENOTSUP}
+
+
+def write_new(path: Path, content: bytes | memoryview) -> None:
+    """Write a file that does not exist yet, and wait until it is on the disk."""
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def publish(path: Path, content: bytes) -> None:
+    """Make a file appear whole or not at all. Raises FileExistsError if it is there already."""
+    with _draft(path) as draft:
+        write_new(draft, content)
+        try:
+            os.link(draft, path)
+        except OSError as error:
+            if error.errno not in _NO_HARD_LINKS:
+                raise
+            # As on exFAT. Only the writers' lock guards the moment between looking and renaming.
+            if path.exists():
+                raise FileExistsError(path) from None
+            draft.rename(path)
+
+
+def overwrite(path: Path, text: str) -> None:
+    """Replace a file whose loss does no harm."""
+    with _draft(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+
+
+def discard(path: Path) -> None:
+    """Remove a file that nothing refers to. If that fails, vacuum will find it."""
+    with suppress(OSError):
+        path.unlink()
+
+
+def make_folder(path: Path) -> None:
+    if not path.is_dir():
+        make_folder(path.parent)
+        path.mkdir(exist_ok=True)
+        sync_folder(path.parent)
+
+
+def sync_folder(path: Path) -> None:
+    """Wait until the names in a folder are on the disk, where the system has a way to ask."""
+    if os.name == "nt":
+        return
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):
+            raise
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[None]:
+    """Take this writer's turn. The system frees the lock if its holder dies."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(folder / "lock")
+    with explained(folder):
+        try:
+            lock.acquire(timeout=_PATIENCE_S, poll_interval=0.005)
+        except Timeout:
+            note(f"Waiting for another process to finish writing to {folder}.")
+            lock.acquire()
+        try:
+            yield
+        finally:
+            lock.release()
+
+
+@contextmanager
+def explained(folder: Path) -> Iterator[None]:
+    """Turn the system's refusal of a write into one that gives the cure."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            cure = "The disk is full or a quota is used up: free some space, then try again."
+        elif error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+            cure = "It is read-only for you: get permission to write, or work on a copy."
+        else:
+            cure = "Check the path and its disk, then try again."
+        raise StoreError(
+            f"Cannot write to the store at {folder} ({error.strerror or error}). "
+            f"No data has changed.\n{cure}"
+        ) from error
+
+
+@contextmanager
+def _draft(path: Path) -> Iterator[Path]:
+    draft = path.with_name(f".{secrets.token_hex(8)}.draft")
+    try:
+        yield draft
+    finally:
+        discard(draft)

@@ -1,0 +1,154 @@
+"""What a transaction does to one table, and which of its files that rewrites."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from tidestore.arrays import Mask
+from tidestore.errors import ConflictError, StoreError
+from tidestore.tables.datafiles import DataFile
+from tidestore.tables.index import Index
+from tidestore.tables.log import Address
+from tidestore.tables.ordering import (
+    Batch,
+    Key,
+    count_before,
+    key_at,
+    keys_among,
+    merged,
+    same_rows,
+)
+from tidestore.tables.packing import Rewrite, welcomes
+from tidestore.tables.schema import Schema
+from tidestore.tables.selection import Extent, Selection
+
+
+@dataclass
+class _Slot:
+    """The keys from the start of one file to the start of the next, and the edit's share there."""
+
+    file: DataFile | None
+    following: Key | None
+    new: Batch
+    drops: list[Selection] = field(default_factory=list)
+
+
+class Edit:
+    """Any series of appends, upserts and replacements, reduced to rows dropped and rows put."""
+
+    def __init__(self, schema: Schema) -> None:
+        self.schema = schema
+        self._drops: list[Selection] = []
+        self._batches: list[tuple[Extent, Batch]] = []
+
+    def put(self, rows: pa.Table, *, overwrite: bool, dropping: Selection | None = None) -> None:
+        rows = merged(self.schema, [Batch.of(rows)]).rows
+        if dropping:
+            self._drops.append(dropping)
+            for position, (extent, batch) in enumerate(self._batches):
+                if dropping.may_touch(extent):
+                    self._batches[position] = (extent, batch.where(~dropping.mask(batch.rows)))
+        if len(rows):
+            batch = Batch.of(rows, overwrites=overwrite)
+            self._batches.append((Extent.of(self.schema, rows), batch))
+
+    def rewrites(self, index: Index, root: Address | None) -> Iterator[Rewrite]:
+        """The least rewriting that makes the edit. Files that it leaves as they are stay."""
+        rewrite, reach = Rewrite(), None
+        for slot in self._slots(index, root, self._new_rows()):
+            file, rows = self._outcome(index, slot)
+            if file is None and not len(rows):
+                continue
+            if rewrite.rows and (file is None or file.extent.first != reach):
+                yield rewrite
+                rewrite = Rewrite()
+            rewrite.files += [file] if file else []
+            rewrite.rows.append(rows)
+            rewrite.fresh_bytes += slot.new.rows.nbytes
+            reach = slot.following
+        if rewrite.rows:
+            yield rewrite
+
+    def refuse_conflict(self, index: Index, base: Address | None, head: Address | None) -> None:
+        """Refuse if rows that the edit concerns have changed since `base`, unless to its own."""
+        if base == head:
+            return
+        new = self._new_rows()
+        then, now = (self._slots(index, root, new) for root in (base, head))
+        if {slot.file for slot in then} == {slot.file for slot in now}:
+            return
+        before, theirs = self._concerned(index, then), self._concerned(index, now)
+        if not _agree(self.schema, before, theirs, new.rows):
+            raise ConflictError(
+                f"Another writer changed the same rows of {self.schema.name} first, so nothing "
+                "was committed. Run it again, to work from the store as it is now."
+            )
+
+    def _new_rows(self) -> Batch:
+        nothing = Batch.of(self.schema.arrow.empty_table())
+        return merged(self.schema, [batch for _, batch in self._batches] or [nothing])
+
+    def _slots(self, index: Index, root: Address | None, new: Batch) -> list[_Slot]:
+        slots: dict[DataFile | None, _Slot] = {}
+        start, count = 0, len(new.rows)
+        while start < count:
+            file, following = index.locate(root, key_at(self.schema, new.rows, start))
+            stop = count_before(self.schema, new.rows, following) if following else count
+            slots[file] = _Slot(file, following, new.part(start, stop))
+            start = stop
+        for selection in self._drops:
+            for file in index.files(root, selection):
+                if file not in slots:
+                    _, following = index.locate(root, file.extent.first)
+                    slots[file] = _Slot(file, following, new.part(0, 0))
+                slots[file].drops.append(selection)
+        return sorted(slots.values(), key=lambda slot: slot.file.extent.first if slot.file else ())
+
+    def _outcome(self, index: Index, slot: _Slot) -> tuple[DataFile | None, pa.Table]:
+        """The slot's file if it must go, and the rows to be written."""
+        file, new, schema = slot.file, slot.new, self.schema
+        if file is None:
+            return None, new.rows
+        inside = count_before(schema, new.rows, file.extent.last, inclusive=True)
+        beyond = new.rows.slice(inside)
+        joins = len(beyond) > 0 and welcomes(schema, file, key_at(schema, beyond, 0))
+        if not (inside or slot.drops or joins):
+            return None, beyond
+        old = file.read(index.log.store, schema, to_rewrite=True)
+        kept = Batch.of(old).where(~_dropped(slot, old))
+        rows = merged(schema, [kept, new.part(0, inside)]).rows
+        if same_rows(rows, old) and not joins:
+            return None, beyond
+        if schema.permanent and not same_rows(rows.filter(keys_among(schema, rows, old)), old):
+            raise StoreError(f"Rows of {schema.name} are kept for good. Add new ones instead.")
+        return file, pa.concat_tables([rows, beyond])
+
+    def _concerned(self, index: Index, slots: list[_Slot]) -> pa.Table:
+        """The stored rows that the edit would drop or overwrite."""
+        parts = [self.schema.arrow.empty_table()]
+        for slot in slots:
+            if slot.file:
+                old = slot.file.read(index.log.store, self.schema)
+                overwritten = keys_among(self.schema, old, slot.new.rows)
+                parts.append(old.filter(overwritten | _dropped(slot, old)))
+        return pa.concat_tables(parts)
+
+
+def _dropped(slot: _Slot, rows: pa.Table) -> Mask:
+    dropped = np.zeros(len(rows), bool)
+    for selection in slot.drops:
+        dropped |= selection.mask(rows)
+    return dropped
+
+
+def _agree(schema: Schema, before: pa.Table, theirs: pa.Table, ours: pa.Table) -> bool:
+    """Whether the other writer did nothing to these rows that we are not doing too."""
+    if same_rows(theirs, before) or same_rows(theirs, ours):
+        return True
+    were_there = keys_among(schema, theirs, before)
+    added = theirs.filter(~were_there)
+    return same_rows(theirs.filter(were_there), before) and same_rows(
+        added, ours.filter(keys_among(schema, ours, added))
+    )

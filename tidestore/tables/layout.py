@@ -1,0 +1,68 @@
+"""What makes a folder a store, and which releases can open it."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from tidestore.errors import StoreError
+from tidestore.tables import disk
+
+FORMAT = 1
+"""Rises when an earlier release could misread a store. New tables and nullable columns do not."""
+
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+"""For each earlier format, what turns its commit record into the next format's.
+
+Records are migrated as they are read, so that an old store opens even where it cannot be written.
+"""
+
+MARKER = "tidestore.json"
+
+
+def is_store(folder: Path) -> bool:
+    return (folder / MARKER).is_file()
+
+
+def require_store(folder: Path) -> None:
+    """Refuse unless the folder holds a store in a format that this release knows."""
+    try:
+        stored_format = int(json.loads((folder / MARKER).read_bytes())["format"])
+    except (FileNotFoundError, NotADirectoryError):
+        raise StoreError(
+            f"There is no store at {folder}.\n"
+            "Make one with `tidestore init` or Store.create(), or give the folder of another."
+        ) from None
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise StoreError(
+            f"Cannot read {folder / MARKER} ({error}). Check its permissions, "
+            "or copy it back from a backup."
+        ) from None
+    _refuse_newer(folder, stored_format)
+
+
+def prepare(folder: Path) -> None:
+    """Make an empty folder ready for its first commit, or finish an attempt that was cut short."""
+    with disk.explained(folder):
+        disk.make_folder(folder)
+        if not is_store(folder):
+            if any(not path.name.startswith((".", "lost+found")) for path in folder.iterdir()):
+                raise StoreError(f"{folder} holds other files. Give a new or an empty folder.")
+            disk.publish(folder / MARKER, json.dumps({"format": FORMAT}).encode() + b"\n")
+        disk.make_folder(folder / "log")
+
+
+def migrated(folder: Path, record: dict[str, Any]) -> dict[str, Any]:
+    """A commit record in today's format."""
+    _refuse_newer(folder, record["format"])
+    for earlier in range(record["format"], FORMAT):
+        record = MIGRATIONS[earlier](record)
+    return record
+
+
+def _refuse_newer(folder: Path, stored_format: int) -> None:
+    if stored_format > FORMAT:
+        raise StoreError(
+            f"The store at {folder} has format {stored_format}, which is newer than this release "
+            f"of tidestore can read (format {FORMAT}). Upgrade tidestore."
+        )

@@ -1,0 +1,156 @@
+"""The numbered log. Entry N says what the whole store held at version N.
+
+An entry is a file of JSON lines, each `[checksum, value]`. The first value is the commit record;
+the rest are the index nodes that the commit made, which later entries go on pointing to.
+"""
+
+import json
+import zlib
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from tidestore.errors import StoreError, note
+from tidestore.tables import disk, layout
+from tidestore.tables.damage import DamageError
+
+Address: TypeAlias = tuple[int, int]
+"""Where an index node lies: the version of a log entry, and a line of it counted from 0."""
+
+
+@dataclass(frozen=True)
+class Commit:
+    """One version of the store. The default is the emptiness before the first."""
+
+    version: int = 0
+    message: str = ""
+    time: datetime = field(default_factory=lambda: datetime.now(UTC))
+    tables: Mapping[str, Address] = field(default_factory=dict)
+    """The root of the index of each table that has rows."""
+    changes: Mapping[str, int] = field(default_factory=dict)
+    """The tables that this commit changed, and the rows that each gained or lost on balance."""
+    oldest: int = 1
+    """History before this version has been given up..."""
+    kept: tuple[int, ...] = ()
+    """...except these versions, which hold permanent rows that a restore has since hidden."""
+
+    def followed_by(
+        self, message: str, tables: Mapping[str, Address], changes: Mapping[str, int]
+    ) -> "Commit":
+        now = datetime.now(UTC)
+        return Commit(self.version + 1, message, now, tables, changes, self.oldest, self.kept)
+
+    def retains(self, version: int) -> bool:
+        return self.oldest <= version <= self.version or version in self.kept
+
+
+class Log:
+    """Reads and appends the entries of one store."""
+
+    def __init__(self, store: Path) -> None:
+        self.store = store
+        self.folder = store / "log"
+
+    def path(self, version: int) -> Path:
+        return self.folder / f"{version:010d}.jsonl"
+
+    def newest_version(self) -> int:
+        """Found from a hint, which may lag or be lost, so that a long log need not be listed."""
+        version = self.hinted_version()
+        if not self.path(version).exists():
+            hinted, version = version, self.highest_listed()
+            if hinted > version:
+                note(f"The log of {self.store} has lost version {hinted}. Run `tidestore check`.")
+        while self.path(version + 1).exists():
+            version += 1
+        return version
+
+    def hinted_version(self) -> int:
+        try:
+            return int((self.folder / "newest").read_bytes())
+        except (OSError, ValueError):
+            return 0
+
+    def highest_listed(self) -> int:
+        return max(
+            (int(path.stem) for path in self.folder.glob("[0-9]" * 10 + ".jsonl")), default=0
+        )
+
+    def newest(self) -> Commit:
+        version = self.newest_version()
+        return self.commit(version) if version else Commit()
+
+    def commit(self, version: int) -> Commit:
+        record = layout.migrated(self.store, self.value((version, 0)))
+        if record["version"] != version:
+            raise self._damaged(version, "is altered")
+        return Commit(
+            version=version,
+            message=record["message"],
+            time=datetime.fromisoformat(record["time"]),
+            tables={name: (root[0], root[1]) for name, root in record["tables"].items()},
+            changes=record["changes"],
+            oldest=record["oldest"],
+            kept=tuple(record["kept"]),
+        )
+
+    def value(self, address: Address) -> Any:
+        version, line = address
+        lines = self._lines(version, line + 1)
+        if len(lines) <= line:
+            raise self._damaged(version, "is truncated")
+        return self._decoded(version, lines[line])
+
+    def verify(self, version: int) -> None:
+        """Refuse unless every line of the entry is as it was written."""
+        self.commit(version)
+        record, *nodes = (self._decoded(version, line) for line in self._lines(version))
+        if len(nodes) != record["nodes"]:
+            raise self._damaged(version, "is truncated")
+
+    def append(self, commit: Commit, nodes: Sequence[Any] = ()) -> None:
+        """Publish a commit. Raises FileExistsError if its version is taken."""
+        record = {"format": layout.FORMAT, **vars(commit), "nodes": len(nodes)}
+        record["time"] = commit.time.isoformat()
+        disk.publish(self.path(commit.version), b"".join(map(_encoded, [record, *nodes])))
+        try:
+            disk.sync_folder(self.folder)
+        except OSError as error:
+            raise StoreError(
+                f"Version {commit.version} was committed, but the disk did not confirm it "
+                f"({error.strerror}). Check the disk, then run `tidestore check`."
+            ) from error
+        with suppress(OSError):
+            disk.overwrite(self.folder / "newest", f"{commit.version}\n")
+
+    def _lines(self, version: int, count: int | None = None) -> list[bytes]:
+        try:
+            with self.path(version).open("rb") as file:
+                return list(islice(file, count))
+        except FileNotFoundError:
+            raise self._damaged(version, "is missing") from None
+        except OSError as error:
+            raise self._damaged(version, f"cannot be read ({error.strerror})") from None
+
+    def _decoded(self, version: int, line: bytes) -> Any:
+        if not line.endswith(b"\n"):
+            raise self._damaged(version, "is truncated")
+        text = line[len(b'["00000000",') : -len(b"]\n")]
+        if line != _checksummed(text):
+            raise self._damaged(version, "is altered")
+        return json.loads(text)
+
+    def _damaged(self, version: int, fault: str) -> DamageError:
+        return DamageError(self.store, self.path(version), fault)
+
+
+def _encoded(value: Any) -> bytes:
+    return _checksummed(json.dumps(value, separators=(",", ":")).encode())
+
+
+def _checksummed(text: bytes) -> bytes:
+    return b'["%08x",%s]\n' % (zlib.crc32(text), text)
