@@ -58,3 +58,8 @@ def length_symbol(unit: str) -> str:
         return everyday[0]
     metres_per(name)
     return f"{_registry().Unit(name):~}"
+
+
+def datum_words(datum: str | None) -> str:
+    """How an output names the zero of its heights."""
+    return datum or "the record's own zero"

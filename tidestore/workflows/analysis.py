@@ -98,7 +98,7 @@ def stored_analysis(snapshot: Snapshot, station_id: str, analysis_id: str) -> An
     rows = snapshot.read("analyses", where=key).to_pylist()
     if not rows:
         raise InputError(
-            f"{station_id} has no analysis {analysis_id!r}. The `analyses` table lists those it has."
+            f"{station_id} has no analysis {analysis_id!r}. The `analyses` table lists its own."
         )
     return Analysis.from_row(rows[0])
 

@@ -1,20 +1,15 @@
-"""Keep a prediction for good, and reproduce it from its lineage."""
+"""Keep a prediction for good, with the lineage that reproduces it."""
 
 import datetime as dt
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import Any, Self
-
-import pandas as pd
 
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.times import SECOND, checked_instant, to_timestamp
-from tidestore.workflows.analysis import stored_analysis
 from tidestore.workflows.definitions import digest_of
-from tidestore.workflows.models import now, stored_model
-from tidestore.workflows.predict import Prediction, Span, predicted_heights
+from tidestore.workflows.models import now
+from tidestore.workflows.predict import Prediction, Span
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,13 +24,8 @@ class Archived:
     step_s: float | None
     datum: str | None
     datum_offset_m: float
-    supersedes: str | None
     source_version: int
     created_at: dt.datetime
-
-    @classmethod
-    def from_row(cls, row: Mapping[str, Any]) -> Self:
-        return cls(**row)
 
     @property
     def key(self) -> dict[str, str]:
@@ -57,17 +47,12 @@ def archive(tables: Tables, snapshot: Snapshot, prediction: Prediction) -> str:
     return prediction_id
 
 
-def stage_prediction(
-    transaction: Transaction,
-    snapshot: Snapshot,
-    prediction: Prediction,
-    supersedes: str | None = None,
-) -> str:
+def stage_prediction(transaction: Transaction, snapshot: Snapshot, prediction: Prediction) -> str:
     """Add a prediction to a commit, unless the store has it, and return its id."""
     span, analysis = prediction.span, prediction.analysis
     level = [prediction.datum, round(prediction.datum_offset_m, 9)]
     header = Archived(
-        prediction_id=digest_of([analysis.key, asdict(span), level, supersedes]),
+        prediction_id=digest_of([analysis.key, asdict(span), level]),
         station_id=analysis.station_id,
         analysis_id=analysis.analysis_id,
         start_time=to_timestamp(span.start),
@@ -75,7 +60,6 @@ def stage_prediction(
         step_s=None if span.step is None else span.step / SECOND,
         datum=prediction.datum,
         datum_offset_m=prediction.datum_offset_m,
-        supersedes=supersedes,
         source_version=snapshot.version,
         created_at=now(),
     )
@@ -86,11 +70,3 @@ def stage_prediction(
             "predictions", heights.assign(**header.key, analysis_id=analysis.analysis_id)
         )
     return header.prediction_id
-
-
-def reproduced(snapshot: Snapshot, archived: Archived) -> pd.DataFrame:
-    """Compute an archived prediction again, from its lineage alone."""
-    analysis = stored_analysis(snapshot, archived.station_id, archived.analysis_id)
-    return predicted_heights(
-        stored_model(snapshot, analysis), archived.span, archived.datum_offset_m
-    )

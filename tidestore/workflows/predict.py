@@ -9,7 +9,7 @@ from tidestore.errors import InputError, TidestoreError, note
 from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import Zone, checked_zone, to_index
-from tidestore.units import length_symbol, metres_per
+from tidestore.units import datum_words, length_symbol, metres_per
 from tidestore.workflows.analysis import Analysis, current_analysis
 from tidestore.workflows.datums import datum_offset
 from tidestore.workflows.models import stored_model
@@ -102,11 +102,6 @@ def station_words(station: Station) -> str:
     if station.name == station.station_id:
         return station.name
     return f"{station.name} ({station.station_id})"
-
-
-def datum_words(datum: str | None) -> str:
-    """How an output names its datum."""
-    return datum or "the record's own zero"
 
 
 def _usual_datum(

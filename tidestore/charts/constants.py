@@ -1,0 +1,45 @@
+"""The amplitudes of the constituents, with their limits."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from tidestore.charts.style import BLUE, GREEN, INK, ORANGE, PURPLE, label, legend, styled
+from tidestore.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SPECIES = {"Long-period": GREEN, "Diurnal": ORANGE, "Semidiurnal": BLUE, "Higher": PURPLE}
+
+
+def plot_constants(
+    constants: pd.DataFrame, *, count: int = 30, title: str = "", ax: "Axes | None" = None
+) -> "Axes":
+    """Draw the `count` largest amplitudes of `model.constants`, in order of speed."""
+    if not isinstance(constants, pd.DataFrame) or "amplitude_m" not in constants:
+        raise InputError("Give the table of constants: plot_constants(model.constants).")
+    present = constants[constants["amplitude_m"] > 0]
+    if present.empty:
+        raise InputError("There are no constituents to draw. Choose a model that has some.")
+    shown = present.nlargest(count, "amplitude_m").sort_values("speed_deg_per_h")
+    places, amplitudes = np.arange(len(shown)), shown["amplitude_m"].to_numpy()
+    species = np.minimum(np.round(shown["speed_deg_per_h"].to_numpy() / 14.8), 3)
+    ax = styled(ax)
+    for number, (name, colour) in enumerate(_SPECIES.items()):
+        if (chosen := species == number).any():
+            ax.bar(places[chosen], amplitudes[chosen], color=colour, width=0.7, label=name)
+    limits = shown["amplitude_ci_m"].to_numpy(np.float64)
+    if np.isfinite(limits).any():
+        ax.errorbar(places, amplitudes, limits, fmt="none", ecolor=INK, elinewidth=0.9, capsize=2)
+    ax.set_yscale("log")
+    ax.set_ylim(amplitudes.min() / 3, amplitudes.max() * 1.5)
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.set_xticks(places, list(shown.index), rotation=90, parse_math=False)
+    ax.grid(visible=False, axis="x")
+    ax.margins(x=0.01)
+    y = "Amplitude (m), with 95 % limits" if np.isfinite(limits).any() else "Amplitude (m)"
+    label(ax, title=title, y=y)
+    legend(ax)
+    return ax

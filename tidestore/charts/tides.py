@@ -1,0 +1,60 @@
+"""A tide curve, with its turning points."""
+
+import datetime as dt
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from tidestore.charts.style import BLUE, INK, ORANGE, label, styled
+from tidestore.charts.timeline import draw_series, height_label, time_axis
+from tidestore.errors import InputError
+from tidestore.times import zoned_index
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_LABELLED = 34
+_MOST_MARKED = 400
+
+
+def plot_tides(
+    heights: pd.Series,
+    events: pd.DataFrame | None = None,
+    *,
+    datum: str | None = None,
+    title: str = "",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw predicted heights, and mark the high and low waters of a tide table on them.
+
+    The unit is the one that ends the series' name, as in `height_ft`, and otherwise metres.
+    """
+    zone = zoned_index(heights.index, "heights").tz or dt.UTC
+    column = str(heights.name) if str(heights.name).startswith("height_") else "height_m"
+    if events is not None and column not in events:
+        raise InputError(f"The tide table has no column {column}. Make both in the same unit.")
+    ax = styled(ax)
+    draw_series(ax, heights.sort_index(), colour=BLUE, name="Predicted", width=1.3)
+    if events is not None and len(events) <= _MOST_MARKED:
+        ax.plot(events["time"], events[column], "o", color=ORANGE, markersize=3.5)
+        if len(events) <= _MOST_LABELLED:
+            _label_events(ax, events, column, zone)
+    time_axis(ax, zone)
+    label(ax, title=title, y=height_label(column.removeprefix("height_"), datum))
+    return ax
+
+
+def _label_events(ax: "Axes", events: pd.DataFrame, column: str, zone: dt.tzinfo) -> None:
+    for time, height, kind in zip(events["time"], events[column], events["kind"], strict=True):
+        clock = time.tz_convert("UTC").round("min").tz_convert(zone)
+        ax.annotate(
+            f"{clock:%H:%M}\n{height:z.2f}",
+            (time, height),
+            xytext=(0, 5 if kind == "high" else -5),
+            textcoords="offset points",
+            ha="center",
+            va="bottom" if kind == "high" else "top",
+            fontsize=7.5,
+            color=INK,
+        )
+    ax.margins(y=0.14)

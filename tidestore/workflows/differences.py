@@ -1,0 +1,52 @@
+"""Which constants moved between two versions of the store, and by how much."""
+
+import numpy as np
+import pandas as pd
+
+from tidestore.tables.snapshot import Snapshot
+
+MEAN_LEVEL = "Z0"
+
+
+def moved_constants(
+    before: Snapshot, after: Snapshot, station_id: str | None = None
+) -> pd.DataFrame:
+    """One row for each constant that differs, the largest move first.
+
+    The mean level is the row Z0. `vector_change_m` is |H₂ exp(−ig₂) − H₁ exp(−ig₁)|, with a
+    constituent that only one version has taken as zero in the other.
+    """
+    old, new = _current(before, station_id), _current(after, station_id)
+    changed = {name for name in old.keys() | new.keys() if old.get(name) != new.get(name)}
+    both = _constants(before, {name: old[name] for name in changed & old.keys()}, "old").merge(
+        _constants(after, {name: new[name] for name in changed & new.keys()}, "new"),
+        on=["station_id", "constituent"],
+        how="outer",
+    )
+    old_vector, new_vector = (
+        (both[f"{when}_amplitude_m"] * np.exp(-1j * np.radians(both[f"{when}_phase_deg"]))).fillna(
+            0
+        )
+        for when in ("old", "new")
+    )
+    both["amplitude_change_m"] = both["new_amplitude_m"] - both["old_amplitude_m"]
+    both["phase_change_deg"] = (both["new_phase_deg"] - both["old_phase_deg"] + 180) % 360 - 180
+    both["vector_change_m"] = np.abs(new_vector - old_vector)
+    moved = both[(both["vector_change_m"] > 1e-9) | both["amplitude_change_m"].isna()]
+    return moved.sort_values("vector_change_m", ascending=False, kind="stable", ignore_index=True)
+
+
+def _current(snapshot: Snapshot, station_id: str | None) -> dict[str, str]:
+    where = {} if station_id is None else {"station_id": station_id}
+    columns = snapshot.read("current_analyses", where=where).to_pydict()
+    return dict(zip(columns["station_id"], columns["analysis_id"], strict=True))
+
+
+def _constants(snapshot: Snapshot, analyses: dict[str, str], when: str) -> pd.DataFrame:
+    where = {"station_id": list(analyses), "analysis_id": list(analyses.values())}
+    columns = ["station_id", "constituent", "amplitude_m", "phase_deg"]
+    lines = snapshot.read("harmonic_constants", where=where, columns=columns).to_pandas()
+    means = snapshot.read("analyses", where=where, columns=["station_id", "mean_m"]).to_pandas()
+    means = means.rename(columns={"mean_m": "amplitude_m"})
+    rows: pd.DataFrame = pd.concat([means.assign(constituent=MEAN_LEVEL, phase_deg=0.0), lines])
+    return rows[columns].rename(columns={name: f"{when}_{name}" for name in columns[2:]})
