@@ -1,0 +1,83 @@
+"""The functions of time that a harmonic model is a sum of."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tidestore.arrays import Complexes, Floats, Instants, Integers
+from tidestore.astronomy.arguments import unit_phasors
+from tidestore.astronomy.constituents import Constituent
+from tidestore.astronomy.conventions import Convention, arguments
+from tidestore.times import DAY, HOUR, YEAR
+
+BLOCK = 10 * DAY
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The mean, f·cos(V + u) and f·sin(V + u) of each constituent, and perhaps a trend.
+
+    The unknowns come in that order: mean, every H·cos g, every H·sin g, metres a year.
+
+    Each is the real or imaginary part of a complex *line*: a carrier of fixed speed times an
+    envelope, which is linear within each ten-day block. The mean and the trend are lines of speed
+    zero. The blocks are fixed in time, so a height does not depend on which others are asked for.
+    """
+
+    constituents: tuple[Constituent, ...]
+    convention: Convention
+    trend_epoch: int | None = None
+
+    @cached_property
+    def speeds(self) -> Floats:
+        """Of each line, in degrees a microsecond."""
+        tidal = [line.speed_deg_per_h / HOUR for line in self.constituents]
+        return np.array([0.0, *tidal] + [0.0] * (self.trend_epoch is not None))
+
+    @cached_property
+    def parts(self) -> Integers:
+        """Where each unknown lies among the lines' interleaved real and imaginary parts."""
+        real = 2 * np.arange(len(self.speeds))
+        end = 1 + len(self.constituents)
+        return np.concatenate([real[:end], real[1:end] + 1, real[end:]])
+
+    def columns(self, constituents: Sequence[Constituent]) -> Integers:
+        """Where the unknowns of a basis of just these constituents lie among ours."""
+        count = len(self.constituents)
+        places = {line: 1 + index for index, line in enumerate(self.constituents)}
+        cosines = np.array([places[line] for line in constituents], np.int64)
+        trend = np.arange(1 + 2 * count, len(self.parts))
+        return np.concatenate([[0], cosines, cosines + count, trend])
+
+    def block_edges(self, first: int, last: int) -> Instants:
+        """The edges of the blocks that cover two instants and all between."""
+        if self.convention.year_zone_h is None:
+            return np.arange(first // BLOCK, last // BLOCK + 2) * BLOCK
+        # These factors jump at New Year, so no block may cross it.
+        starts, ends = self.convention.years(np.append(np.arange(first, last, YEAR // 2), last))
+        edges = np.unique(starts)[:, None] + np.arange(0, YEAR, BLOCK)
+        return np.append(edges, ends[-1])
+
+    def envelopes(self, starts: Instants, ends: Instants) -> tuple[Complexes, Complexes]:
+        """Each line at the start of each block, and its envelope's change in a microsecond."""
+        f, u = self.convention.corrections(self.constituents, np.concatenate([starts, ends - 1]))
+        tidal = slice(1, 1 + len(self.constituents))
+        edges = np.ones((2, len(starts), len(self.speeds)), np.complex128)
+        shape = edges[:, :, tidal].shape
+        angles = arguments(self.constituents, starts) + u.reshape(shape)
+        edges[:, :, tidal] = f.reshape(shape) * unit_phasors(angles)
+        if self.trend_epoch is not None:
+            edges[:, :, -1] = (np.array([starts, ends - 1]) - self.trend_epoch) / YEAR
+        return edges[0], (edges[1] - edges[0]) * (1 / (ends - 1 - starts))[:, None]
+
+    def carriers(self, microseconds: Floats | Integers) -> Complexes:
+        """exp(i·speed·time), a row for each time."""
+        return unit_phasors(microseconds[:, None] * self.speeds)
+
+    def amplitudes(self, coefficients: Floats) -> Complexes:
+        """The complex weights whose sum with the lines has the height as its real part."""
+        interleaved = np.zeros(2 * len(self.speeds))
+        interleaved[self.parts] = coefficients
+        return interleaved.view(np.complex128).conj()

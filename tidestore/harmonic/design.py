@@ -1,0 +1,211 @@
+"""The design matrix X of a basis at given instants, applied without ever being held whole."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from tidestore.arrays import Complexes, Floats, Instants, Integers, Mask
+from tidestore.harmonic.basis import BLOCK, Basis
+from tidestore.harmonic.horn import horn_sums
+
+_CHUNK = 2**15  # complex numbers at a time: few enough to stay in the processor's cache
+_LONGEST_ROW = 2400
+_MOST_CELLS_PER_SAMPLE = 8
+
+
+class Design(ABC):
+    """What least squares and prediction need of X. Its columns are the basis's unknowns."""
+
+    basis: Basis
+
+    @abstractmethod
+    def normal_matrix(self) -> Floats:
+        """XᵀX."""
+
+    @abstractmethod
+    def project(self, values: Floats) -> Floats:
+        """Xᵀ·values."""
+
+    @abstractmethod
+    def synthesise(self, coefficients: Floats) -> Floats:
+        """X·coefficients."""
+
+    def normal_matrix_and_projection(self, values: Floats) -> tuple[Floats, Floats]:
+        """XᵀX and Xᵀ·values."""
+        return self.normal_matrix(), self.project(values)
+
+    def _unknowns(self, interleaved: Floats) -> Floats:
+        return interleaved[np.ix_(*[self.basis.parts] * interleaved.ndim)]
+
+    def _chunks(self, count: int) -> Iterator[slice]:
+        size = max(_CHUNK // len(self.basis.speeds), 256)
+        return (slice(start, start + size) for start in range(0, count, size))
+
+
+def design_at(basis: Basis, instants: Instants) -> Design:
+    """The quickest design for these instants, which must be strictly increasing."""
+    edges = basis.block_edges(int(instants[0]), int(instants[-1]))
+    if len(instants) < 3:
+        return ScatteredDesign(basis, instants, edges)
+    step = grid_step(instants)
+    blocks = np.count_nonzero(np.diff(np.searchsorted(instants, edges)))
+    # The first and last blocks are part empty, however close the samples.
+    cells = min(blocks * BLOCK, int(instants[-1] - instants[0])) // step
+    if cells > _MOST_CELLS_PER_SAMPLE * len(instants) or step > BLOCK:
+        return ScatteredDesign(basis, instants, edges)
+    return GridDesign(basis, instants, edges, step)
+
+
+def grid_step(instants: Instants) -> int:
+    """The step of the coarsest even grid that holds all these increasing instants."""
+    steps = np.diff(instants)
+    step = int(steps.min())
+    if step * len(steps) == instants[-1] - instants[0]:
+        return step
+    return int(np.gcd.reduce(steps[steps != step], initial=step))
+
+
+class ScatteredDesign(Design):
+    """Instants on no grid. They share the blocks' envelopes, and are taken a chunk at a time."""
+
+    def __init__(self, basis: Basis, instants: Instants, edges: Instants) -> None:
+        self.basis = basis
+        counts = np.diff(np.searchsorted(instants, edges))
+        used = np.flatnonzero(counts)
+        self._levels, self._slopes = basis.envelopes(edges[used], edges[used + 1])
+        self._blocks = np.repeat(np.arange(len(used)), counts[used])
+        self._offsets = (instants - edges[used][self._blocks]).astype(np.float64)
+
+    def normal_matrix(self) -> Floats:
+        return self.normal_matrix_and_projection(np.zeros(len(self._blocks)))[0]
+
+    def normal_matrix_and_projection(self, values: Floats) -> tuple[Floats, Floats]:
+        size = 2 * len(self.basis.speeds)
+        matrix, projection = np.zeros((size, size)), np.zeros(size)
+        for chunk, rows in self._rows():
+            matrix += rows.T @ rows
+            projection += values[chunk] @ rows
+        return self._unknowns(matrix), self._unknowns(projection)
+
+    def project(self, values: Floats) -> Floats:
+        return self._unknowns(np.sum([values[chunk] @ rows for chunk, rows in self._rows()], 0))
+
+    def synthesise(self, coefficients: Floats) -> Floats:
+        weights = self.basis.amplitudes(coefficients).conj().view(np.float64)
+        return np.concatenate([rows @ weights for _, rows in self._rows()])
+
+    def _rows(self) -> Iterator[tuple[slice, Floats]]:
+        for chunk in self._chunks(len(self._blocks)):
+            offsets = self._offsets[chunk]
+            lines = _envelopes_at(self._levels, self._slopes, self._blocks[chunk], offsets)
+            lines *= self.basis.carriers(offsets)
+            yield chunk, lines.view(np.float64)
+
+
+class GridDesign(Design):
+    """Instants on an even grid, perhaps with gaps, laid out as rows of cells.
+
+    A row lies within one block. At x steps from the middle of row r, a line is
+    (level[r] + x·slope[r])·carrier[x], and the carriers are the same in every row. So sums over
+    the samples become matrix products, and sines are needed for one row only.
+    """
+
+    def __init__(self, basis: Basis, instants: Instants, edges: Instants, step: int) -> None:
+        self.basis, self._step = basis, step
+        blocks, firsts, length = _rows(instants, edges, step)
+        counts, origins = np.diff(firsts, append=len(instants)), instants[firsts]
+        self._x = np.arange(length) - (length - 1) / 2
+        self._carriers = basis.carriers(self._x * step)
+        self._present: Mask = np.arange(length, dtype=np.int16) < counts[:, None].astype(np.int16)
+        if step * (len(instants) - 1) != instants[-1] - instants[0]:
+            shifts = np.arange(len(firsts)) * length - (origins - instants[0]) // step
+            self._present = np.zeros_like(self._present)
+            self._present.flat[(instants - instants[0]) // step + np.repeat(shifts, counts)] = True
+
+        levels, slopes = basis.envelopes(edges[blocks], edges[blocks + 1])
+        middles = origins - edges[blocks] + (length - 1) / 2 * step
+        turns = basis.carriers(middles)
+        self._levels = (levels + middles[:, None] * slopes) * turns
+        self._slopes = slopes * step * turns
+
+    def normal_matrix(self) -> Floats:
+        full = self._present.sum(axis=1) * 2 > len(self._x)
+        # Mostly full rows are summed whole and lose their gaps; the others add their samples.
+        gaps = self._gram(~self._present & full[:, None])
+        strays = self._gram(self._present & ~full[:, None])
+        return self._unknowns(self._whole_rows(full) - gaps + strays)
+
+    def project(self, values: Floats) -> Floats:
+        cells = np.zeros(self._present.shape)
+        cells[self._present] = values
+        level_sums, slope_sums = np.hsplit((cells @ self._waves).view(np.complex128), 2)
+        sums = (level_sums * self._levels + slope_sums * self._slopes).sum(axis=0)
+        return self._unknowns(sums.view(np.float64))
+
+    def synthesise(self, coefficients: Floats) -> Floats:
+        amplitudes = self.basis.amplitudes(coefficients)
+        weights = np.hstack([self._levels * amplitudes, self._slopes * amplitudes]).conj()
+        return np.asarray((weights.view(np.float64) @ self._waves.T)[self._present])
+
+    @cached_property
+    def _waves(self) -> Floats:
+        return np.hstack([self._carriers, self._x[:, None] * self._carriers]).view(np.float64)
+
+    def _gram(self, cells: Mask) -> Floats:
+        rows, columns = np.nonzero(cells)
+        gram = np.zeros((2 * len(self.basis.speeds),) * 2)
+        for chunk in self._chunks(len(rows)):
+            lines = _envelopes_at(self._levels, self._slopes, rows[chunk], self._x[columns[chunk]])
+            lines *= self._carriers[columns[chunk]]
+            gram += lines.view(np.float64).T @ lines.view(np.float64)
+        return gram
+
+    def _whole_rows(self, rows: Mask) -> Floats:
+        """The Gram matrix of every cell of these rows: the envelopes' times the carriers'."""
+        levels, slopes, count = self._levels[rows], self._slopes[rows], len(self._x)
+        half_step, half_span = self.basis.carriers(np.array([1, count]) * self._step / 2)
+
+        def products(conjugate: bool) -> Complexes:
+            """Σ a·b, or Σ a·conj(b), for every pair of lines a and b."""
+            other = np.conj if conjugate else np.asarray
+            zeroth, first, second = horn_sums(
+                np.outer(half_step, other(half_step)), np.outer(half_span, other(half_span)), count
+            )
+            mixed = levels.T @ other(slopes)
+            return np.asarray(
+                zeroth * (levels.T @ other(levels))
+                + 1j * first * (mixed + other(mixed.T))
+                + second * (slopes.T @ other(slopes))
+            )
+
+        sums, differences = products(conjugate=False) / 2, products(conjugate=True) / 2
+        gram = np.empty((len(sums), 2, len(sums)), np.complex128)
+        gram[:, 0] = sums + differences.conj()  # Σ Re(a)·b
+        gram[:, 1] = -1j * (sums - differences.conj())  # Σ Im(a)·b
+        return gram.view(np.float64).reshape(2 * len(sums), -1)
+
+
+def _rows(instants: Instants, edges: Instants, step: int) -> tuple[Integers, Integers, int]:
+    """Cut the occupied blocks into equal rows: each row's block and first sample, and its cells."""
+    # A short series is quickest as a square: as few carriers as envelopes.
+    longest = min(_LONGEST_ROW, max(240, 2 * int(np.sqrt(len(instants)))))
+    pieces = -(-BLOCK // (step * longest))
+    length = -(-BLOCK // (step * pieces))
+    bounds = np.searchsorted(instants, edges)
+    used = np.flatnonzero(np.diff(bounds))
+    origins, lasts = instants[bounds[used]], instants[bounds[used + 1] - 1]
+    needed = (lasts - origins) // (step * length) + 1
+    within = np.arange(needed.sum()) - np.repeat(np.cumsum(needed) - needed, needed)
+    starts = np.repeat(origins, needed) + within * (step * length)
+    firsts, kept = np.unique(np.searchsorted(instants, starts), return_index=True)
+    return np.repeat(used, needed)[kept], firsts, length
+
+
+def _envelopes_at(levels: Complexes, slopes: Complexes, rows: Integers, x: Floats) -> Complexes:
+    envelopes = slopes[rows]
+    parts = envelopes.view(np.float64)
+    parts *= x[:, None]
+    envelopes += levels[rows]
+    return envelopes

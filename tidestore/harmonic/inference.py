@@ -1,0 +1,124 @@
+"""Inference: a line too close to its neighbour is fitted with it, in a fixed proportion."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tidestore.arrays import Floats
+from tidestore.astronomy.constituents import Constituent, ConstituentTable
+from tidestore.astronomy.potential import equilibrium_amplitude_m
+from tidestore.errors import InputError
+from tidestore.harmonic.basis import Basis
+from tidestore.harmonic.options import Relation
+
+# Lines that follow a neighbour closely in most seas. L2 and MU2 are left out because shallow water
+# makes its own, and S2 and O1 because the ocean's response changes too much on the way to them.
+NEIGHBOURS = {
+    line: reference
+    for reference, lines in {
+        "K1": "P1 J1 OO1 PI1 PHI1",
+        "O1": "Q1",
+        "Q1": "RHO1 2Q1 SIGMA1",
+        "M2": "N2",
+        "N2": "NU2 2N2",
+        "S2": "K2 T2 R2",
+    }.items()
+    for line in lines.split()
+}
+_PRINCIPAL = ("M2", "S2", "N2", "K1", "O1", "Q1", "MF", "M3")
+
+
+@dataclass(frozen=True)
+class Tie:
+    """H·exp(ig) of `line` is `ratio` times that of `reference`."""
+
+    line: Constituent
+    reference: Constituent
+    ratio: complex
+
+
+def default_ties(
+    lines: Iterable[Constituent], fitted: Sequence[Constituent], table: ConstituentTable
+) -> list[Tie]:
+    """Tie each of these lines that was not fitted to its usual neighbour, if that one was."""
+    by_name = {line.name: line for line in fitted}
+    ties = []
+    for line in lines:
+        name = line.name
+        while name in NEIGHBOURS and name not in by_name:
+            name = NEIGHBOURS[name]
+        reference = by_name.get(name, line)
+        if reference != line and (ratio := _equilibrium_ratio(line, reference, table)):
+            ties.append(Tie(line, reference, ratio))
+    return ties
+
+
+def requested_tie(
+    line: Constituent,
+    relation: Relation | None,
+    fitted: Sequence[Constituent],
+    table: ConstituentTable,
+) -> Tie:
+    """Tie a line as the user says, or else to a fitted neighbour as in the equilibrium tide."""
+    if relation is not None:
+        name, ratio, lag_deg = relation
+        for reference in fitted:
+            if reference.name == table[name].name:
+                return Tie(line, reference, ratio * np.exp(1j * np.radians(lag_deg)))
+        raise InputError(
+            f"{line.name} is to be inferred from {name}, which is not itself fitted. "
+            f"List {name} among the constituents, or choose another reference."
+        )
+    if usual := default_ties([line], fitted, table):
+        return usual[0]
+    ties = [
+        Tie(line, other, ratio)
+        for other in fitted
+        if other.name in _PRINCIPAL and (ratio := _equilibrium_ratio(line, other, table))
+    ]
+    if not ties:
+        raise InputError(
+            f"{line.name} cannot be inferred from the equilibrium tide of any fitted constituent. "
+            f'Give a reference, ratio and lag of your own: infer={{"{line.name}": ("M2", 0.1, 0)}}.'
+        )
+    return min(ties, key=lambda tie: abs(tie.reference.speed_deg_per_h - line.speed_deg_per_h))
+
+
+def _equilibrium_ratio(
+    line: Constituent, reference: Constituent, table: ConstituentTable
+) -> complex:
+    """The ratio in the potential, or 0 if the two are not lines of one degree and species in it."""
+    ours, theirs = table[line.name], table[reference.name]
+    sizes = equilibrium_amplitude_m(ours), equilibrium_amplitude_m(theirs)
+    if (ours.degree, ours.species) != (theirs.degree, theirs.species) or not all(sizes):
+        return 0
+    # A convention that turns a line's argument turns its phase lag with it.
+    turn = (line.phase_deg - ours.phase_deg) - (reference.phase_deg - theirs.phase_deg)
+    return complex(sizes[0] / sizes[1] * np.exp(1j * np.radians(turn)))
+
+
+class Unknowns:
+    """The map x = T·y from the free unknowns y, of the fitted lines, to all those of a basis."""
+
+    def __init__(self, basis: Basis, fitted: Sequence[Constituent], ties: Sequence[Tie]) -> None:
+        self._size = len(basis.parts)
+        self._free = basis.columns(fitted)
+        self._tied = basis.columns([tie.line for tie in ties])[1 : 1 + 2 * len(ties)]
+        ratios = np.zeros((len(ties), len(fitted)), np.complex128)
+        for row, tie in enumerate(ties):
+            ratios[row, fitted.index(tie.reference)] = tie.ratio
+        self._ratios = np.zeros((len(self._tied), len(self._free)))
+        self._ratios[:, 1 : 1 + 2 * len(fitted)] = np.block(
+            [[ratios.real, -ratios.imag], [ratios.imag, ratios.real]]
+        )
+
+    def gather(self, rows: Floats) -> Floats:
+        """Tᵀ·rows."""
+        return np.asarray(rows[self._free] + self._ratios.T @ rows[self._tied])
+
+    def spread(self, free: Floats) -> Floats:
+        """T·free."""
+        every = np.zeros(self._size)
+        every[self._free], every[self._tied] = free, self._ratios @ free
+        return every

@@ -1,0 +1,163 @@
+"""A tide as a sum of harmonic constituents."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Complexes, Floats, Instants
+from tidestore.astronomy.constituents import (
+    Constituent,
+    ConstituentTable,
+    check_speed,
+    shipped_constituents,
+)
+from tidestore.astronomy.conventions import CONVENTIONS, Convention, convention_named
+from tidestore.errors import InputError
+from tidestore.harmonic.basis import Basis
+from tidestore.harmonic.design import design_at
+from tidestore.model import TideModel
+from tidestore.times import YEAR
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """Half-widths of the 95 % limits of each constituent, and its signal-to-noise ratio."""
+
+    amplitude_ci_m: Floats
+    phase_ci_deg: Floats
+    snr: Floats
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A steady change of mean level, through zero midway between two instants."""
+
+    m_per_year: float
+    ci_m_per_year: float
+    start: int = field(repr=False)
+    end: int = field(repr=False)
+    extrapolated: bool = False
+
+    def heights_at(self, instants: Instants) -> Floats:
+        """Beyond the record the level stays where the trend left it, unless extrapolated."""
+        if not self.extrapolated:
+            instants = np.clip(instants, self.start, self.end)
+        return (instants - (self.start + self.end) // 2) * (self.m_per_year / YEAR)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HarmonicModel(TideModel):
+    """h(t) = mean + Σ f·H·cos(V + u − g), with V, f and u as its convention defines them."""
+
+    constituents: tuple[Constituent, ...]
+    amplitudes_m: Floats
+    phases_deg: Floats
+    mean_m: float = 0.0
+    convention: Convention = CONVENTIONS["potential"]
+    limits: Limits | None = None
+    inferred_from: Mapping[str, str] = field(default_factory=dict)
+    trend: Trend | None = None
+    residual_rms_m: float | None = None
+
+    def __post_init__(self) -> None:
+        self.amplitudes_m.flags.writeable = self.phases_deg.flags.writeable = False
+
+    @classmethod
+    def from_constants(
+        cls,
+        names: Iterable[str],
+        amplitudes_m: Iterable[float],
+        phases_deg: Iterable[float],
+        *,
+        convention: str = "potential",
+        mean_m: float = 0.0,
+        table: ConstituentTable | None = None,
+        speeds_deg_per_h: Iterable[float] | None = None,
+    ) -> "HarmonicModel":
+        """A model of known constants. Phases are Greenwich lags; any speeds given are checked.
+
+        >>> HarmonicModel.from_constants(["M2", "K1"], [1.7, 0.06], [134.5, 110.0], mean_m=3.2)
+        <HarmonicModel: 2 constituents, potential convention, mean 3.200 m>
+        """
+        rules = convention_named(convention)
+        lines = named_constituents(names, rules, table or shipped_constituents())
+        amplitudes = _one_each(lines, amplitudes_m, "amplitude")
+        phases = _one_each(lines, phases_deg, "phase")
+        if (amplitudes < 0).any():
+            raise InputError(
+                f"The amplitude of {lines[amplitudes.argmin()].name} is negative. "
+                "Give its size, and add 180° to its phase."
+            )
+        if not np.isfinite(mean_m):
+            raise InputError(f"The mean level is {mean_m}. Give a number of metres.")
+        if speeds_deg_per_h is not None:
+            for line, speed in zip(lines, speeds_deg_per_h, strict=True):
+                if not pd.isna(speed):
+                    check_speed(line, speed)
+        return cls(lines, amplitudes, phases % 360, float(mean_m), rules)
+
+    @property
+    def amplitudes(self) -> Complexes:
+        """H·exp(−ig) of each constituent."""
+        return self.amplitudes_m * np.exp(-1j * np.radians(self.phases_deg))
+
+    @property
+    def constants(self) -> pd.DataFrame:
+        names = [line.name for line in self.constituents]
+        limits = self.limits or Limits(*np.full((3, len(names)), np.nan))
+        columns = {
+            "speed_deg_per_h": np.array([line.speed_deg_per_h for line in self.constituents]),
+            "amplitude_m": self.amplitudes_m,
+            "phase_deg": self.phases_deg,
+            **vars(limits),
+            "inferred_from": pd.array([self.inferred_from.get(name) for name in names], "string"),
+        }
+        return pd.DataFrame(columns, index=pd.Index(names, name="constituent"))
+
+    def heights_at(self, instants: Instants) -> Floats:
+        if len(instants) == 0:
+            return np.empty(0)
+        if not (instants[1:] > instants[:-1]).all():
+            ordered, positions = np.unique(instants, return_inverse=True)
+            return self.heights_at(ordered)[positions]
+        amplitudes = self.amplitudes
+        coefficients = np.concatenate([[self.mean_m], amplitudes.real, -amplitudes.imag])
+        basis = Basis(self.constituents, self.convention)
+        heights = design_at(basis, instants).synthesise(coefficients)
+        if self.trend is not None:
+            heights += self.trend.heights_at(instants)
+        return heights
+
+    def __repr__(self) -> str:
+        return (
+            f"<HarmonicModel: {len(self.constituents)} constituents, "
+            f"{self.convention.name} convention, mean {self.mean_m:.3f} m>"
+        )
+
+
+def named_constituents(
+    names: Iterable[str], convention: Convention, table: ConstituentTable
+) -> tuple[Constituent, ...]:
+    """The lines that a convention means by these names, of which no two may be the same."""
+    given: dict[Constituent, str] = {}
+    for name in names:
+        line = convention.constituent(name, table)
+        if line in given:
+            raise InputError(f"{line.name} is given twice, as {given[line]} and {name}. Keep one.")
+        given[line] = name
+    return tuple(given)
+
+
+def _one_each(lines: tuple[Constituent, ...], values: Iterable[float], what: str) -> Floats:
+    try:
+        numbers = np.array(list(values), np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Every {what} must be a number: {error}.") from None
+    if numbers.shape != (len(lines),):
+        raise InputError(f"There are {len(lines)} names but {numbers.size} {what}s. Give one each.")
+    if not np.isfinite(numbers).all():
+        name = lines[np.isfinite(numbers).argmin()].name
+        raise InputError(f"The {what} of {name} is missing. Give it, or leave {name} out.")
+    return numbers
