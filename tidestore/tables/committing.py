@@ -15,7 +15,7 @@ class Draft:
     """The version after `head`, while it is being written."""
 
     def __init__(self, log: Log) -> None:
-        self.head = log.newest()
+        self.head = log.newest_to_build_on()
         self.index = Index(log)
         self.changes: dict[str, int] = {}
         self._log, self._version = log, self.head.version + 1

@@ -19,11 +19,12 @@ FILE_PATTERN = r"tables/\w+/\d+-[0-9a-f]{12}\.parquet"
 
 @dataclass(frozen=True)
 class DataFile:
-    """What the log knows of a file. Its path is relative to the store, and never from its rows."""
+    """What the log knows of a file. No part of its path comes from its rows."""
 
     path: str
     rows: int
     size: int
+    size_in_memory: int
     sha256: str
     extent: Extent
 
@@ -81,7 +82,7 @@ def write_file(store: Path, path: str, schema: Schema, rows: pa.Table) -> DataFi
     disk.make_folder((store / path).parent)
     disk.write_new(store / path, content)
     digest = hashlib.sha256(content).hexdigest()
-    return DataFile(path, len(rows), len(content), digest, Extent.of(schema, rows))
+    return DataFile(path, len(rows), len(content), rows.nbytes, digest, Extent.of(schema, rows))
 
 
 def read_loose_file(path: Path, selection: Selection) -> pa.Table:

@@ -14,6 +14,7 @@ from tidestore.tables.log import Address
 from tidestore.tables.ordering import (
     Batch,
     Key,
+    OnClash,
     count_before,
     key_at,
     keys_among,
@@ -43,15 +44,17 @@ class Edit:
         self._drops: list[Selection] = []
         self._batches: list[tuple[Extent, Batch]] = []
 
-    def put(self, rows: pa.Table, *, overwrite: bool, dropping: Selection | None = None) -> None:
-        rows = merged(self.schema, [Batch.of(rows)]).rows
+    def put(self, rows: pa.Table, on_clash: OnClash, dropping: Selection | None = None) -> None:
+        """Drop what is selected, staged rows included, and then put these rows."""
+        # Two different rows for one key in the same call are a mistake, even in an upsert.
+        rows = merged(self.schema, [Batch.of(rows, min(on_clash, OnClash.REFUSE))]).rows
         if dropping:
             self._drops.append(dropping)
             for position, (extent, batch) in enumerate(self._batches):
                 if dropping.may_touch(extent):
                     self._batches[position] = (extent, batch.where(~dropping.mask(batch.rows)))
         if len(rows):
-            batch = Batch.of(rows, overwrites=overwrite)
+            batch = Batch.of(rows, on_clash)
             self._batches.append((Extent.of(self.schema, rows), batch))
 
     def rewrites(self, index: Index, root: Address | None) -> Iterator[Rewrite]:
@@ -76,6 +79,7 @@ class Edit:
         if base == head:
             return
         new = self._new_rows()
+        new = new.where(new.on_clash != OnClash.GIVE_WAY)
         then, now = (self._slots(index, root, new) for root in (base, head))
         if {slot.file for slot in then} == {slot.file for slot in now}:
             return
@@ -117,8 +121,9 @@ class Edit:
         if not (inside or slot.drops or joins):
             return None, beyond
         old = file.read(index.log.store, schema, to_rewrite=True)
-        kept = Batch.of(old).where(~_dropped(slot, old))
-        rows = merged(schema, [kept, new.part(0, inside)]).rows
+        rows = old.filter(~_dropped(slot, old)) if slot.drops else old
+        if inside:
+            rows = merged(schema, [Batch.of(rows), new.part(0, inside)]).rows
         if same_rows(rows, old) and not joins:
             return None, beyond
         if schema.permanent and not same_rows(rows.filter(keys_among(schema, rows, old)), old):

@@ -72,12 +72,12 @@ class Index:
             node = entry.node
 
     def _entry(self, node: Address, fields: dict[str, Any]) -> Entry:
-        extent = Extent(tuple(fields["first"]), tuple(fields["last"]), *fields["times"])
+        extent = Extent(tuple(fields.pop("first")), tuple(fields.pop("last")), *fields.pop("times"))
         if "node" in fields:
             return Branch(tuple(fields["node"]), fields["rows"], extent)
         if not re.fullmatch(FILE_PATTERN, fields["path"]):
             raise DamageError(self.log.store, self.log.path(node[0]), "names a foreign file")
-        return DataFile(fields["path"], fields["rows"], fields["size"], fields["sha256"], extent)
+        return DataFile(**fields, extent=extent)
 
 
 class IndexWriter:

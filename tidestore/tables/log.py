@@ -6,15 +6,15 @@ the rest are the index nodes that the commit made, which later entries go on poi
 
 import json
 import zlib
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from tidestore.errors import StoreError, note
+from tidestore.errors import ConflictError, StoreError, note
 from tidestore.tables import disk, layout
 from tidestore.tables.damage import DamageError
 
@@ -37,12 +37,16 @@ class Commit:
     """History before this version has been given up..."""
     kept: tuple[int, ...] = ()
     """...except these versions, which hold permanent rows that a restore has since hidden."""
+    restored: int = 0
+    """The version that the latest restore made."""
 
     def followed_by(
         self, message: str, tables: Mapping[str, Address], changes: Mapping[str, int]
     ) -> "Commit":
-        now = datetime.now(UTC)
-        return Commit(self.version + 1, message, now, tables, changes, self.oldest, self.kept)
+        version, time = self.version + 1, datetime.now(UTC)
+        return replace(
+            self, version=version, message=message, time=time, tables=tables, changes=changes
+        )
 
     def retains(self, version: int) -> bool:
         return self.oldest <= version <= self.version or version in self.kept
@@ -84,6 +88,16 @@ class Log:
         version = self.newest_version()
         return self.commit(version) if version else Commit()
 
+    def newest_to_build_on(self) -> Commit:
+        """The newest commit, unless a later one has been lost: its files might yet be wanted."""
+        hinted, commit = self.hinted_version(), self.newest()
+        if hinted > commit.version:
+            raise StoreError(
+                f"{self.path(hinted)} is missing. Copy it back from a backup; or, to give it up "
+                f"and go on from version {commit.version}, delete {self.folder / 'newest'}."
+            )
+        return commit
+
     def commit(self, version: int) -> Commit:
         record = layout.migrated(self.store, self.value((version, 0)))
         if record["version"] != version:
@@ -96,7 +110,20 @@ class Log:
             changes=record["changes"],
             oldest=record["oldest"],
             kept=tuple(record["kept"]),
+            restored=record["restored"],
         )
+
+    @contextmanager
+    def reading(self, version: int) -> Iterator[None]:
+        """Tell a file that vacuum took from a slow reader apart from one that was lost."""
+        try:
+            yield
+        except DamageError:
+            if self.newest().retains(version):
+                raise
+            raise ConflictError(
+                f"Version {version} was given up by vacuum while it was in use. Run it again."
+            ) from None
 
     def value(self, address: Address) -> Any:
         version, line = address
@@ -105,12 +132,13 @@ class Log:
             raise self._damaged(version, "is truncated")
         return self._decoded(version, lines[line])
 
-    def verify(self, version: int) -> None:
-        """Refuse unless every line of the entry is as it was written."""
-        self.commit(version)
+    def verified_commit(self, version: int) -> Commit:
+        """The commit, if every line of its entry is as it was written."""
+        commit = self.commit(version)
         record, *nodes = (self._decoded(version, line) for line in self._lines(version))
         if len(nodes) != record["nodes"]:
             raise self._damaged(version, "is truncated")
+        return commit
 
     def append(self, commit: Commit, nodes: Sequence[Any] = ()) -> None:
         """Publish a commit. Raises FileExistsError if its version is taken."""

@@ -2,11 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from enum import IntEnum
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from tidestore.arrays import Integers, Mask
 from tidestore.errors import InputError
@@ -16,21 +18,29 @@ Key: TypeAlias = tuple[Any, ...]
 """A row's values in the columns of `Schema.order`, with times as microseconds."""
 
 
+class OnClash(IntEnum):
+    """What a row does on meeting a different one with the same key, from weakest to strongest."""
+
+    GIVE_WAY = 0
+    REFUSE = 1
+    OVERWRITE = 2
+
+
 class Batch(NamedTuple):
-    """Rows to be written, and which of them may take the place of a row with the same key."""
+    """Rows to be written, each with its `OnClash`."""
 
     rows: pa.Table
-    overwrites: Mask
+    on_clash: NDArray[np.int8]
 
     @classmethod
-    def of(cls, rows: pa.Table, *, overwrites: bool = False) -> "Batch":
-        return cls(rows, np.full(len(rows), overwrites))
+    def of(cls, rows: pa.Table, on_clash: OnClash = OnClash.REFUSE) -> "Batch":
+        return cls(rows, np.full(len(rows), on_clash, np.int8))
 
     def part(self, start: int, stop: int) -> "Batch":
-        return Batch(self.rows.slice(start, stop - start), self.overwrites[start:stop])
+        return Batch(self.rows.slice(start, stop - start), self.on_clash[start:stop])
 
     def where(self, wanted: Mask) -> "Batch":
-        return self if wanted.all() else Batch(self.rows.filter(wanted), self.overwrites[wanted])
+        return self if wanted.all() else Batch(self.rows.filter(wanted), self.on_clash[wanted])
 
 
 def key_at(schema: Schema, rows: pa.Table, position: int) -> Key:
@@ -49,18 +59,20 @@ def sorted_by(rows: pa.Table, names: Sequence[str]) -> pa.Table:
 
 
 def merged(schema: Schema, batches: Sequence[Batch]) -> Batch:
-    """Sort the batches into one, in which the last row given for each key stands."""
+    """Sort the batches into one, with one row for each key. Later rows meet earlier ones."""
     rows = pa.concat_tables([batch.rows for batch in batches])
-    overwrites = np.concatenate([batch.overwrites for batch in batches])
+    on_clash = np.concatenate([batch.on_clash for batch in batches])
     if not _is_sorted(rows, schema.order):
         positions = _sorting(rows, schema.order)
-        rows, overwrites = rows.take(positions), overwrites[positions.to_numpy()]
-    repeated = same_as_next(rows, schema.order)
-    if not repeated.any():
-        return Batch(rows, overwrites)
-    _refuse_clashes(schema, rows, np.flatnonzero(repeated & ~overwrites[1:]))
-    firsts = np.flatnonzero(np.append(True, ~repeated))
-    return Batch(rows.filter(np.append(~repeated, True)), overwrites[firsts])
+        rows, on_clash = rows.take(positions), on_clash[positions.to_numpy()]
+    repeats = np.append(False, same_as_next(rows, schema.order))
+    if not repeats.any():
+        return Batch(rows, on_clash)
+    contending = ~repeats | (on_clash != OnClash.GIVE_WAY)
+    (rows, on_clash), repeats = Batch(rows, on_clash).where(contending), repeats[contending]
+    _refuse_clashes(schema, rows, np.flatnonzero(repeats & (on_clash == OnClash.REFUSE)) - 1)
+    strongest = np.maximum.reduceat(on_clash, np.flatnonzero(~repeats))
+    return Batch(rows.filter(np.append(~repeats[1:], True)), strongest)
 
 
 def same_as_next(rows: pa.Table, names: Sequence[str]) -> Mask:

@@ -33,10 +33,14 @@ def nodes_of(tree: Any) -> Iterator[Node]:
 def tables_read(tree: Node, parameters: Parameters, schemas: Schemas) -> list[tuple[str, Values]]:
     """Each mention of a table or view, with the partitions that matter there."""
     pins: dict[int, _Pins] = {}
+    own_names = {cte["key"].lower() for node in nodes_of(tree) for cte in node.get("map", ())}
+    stored = set(schemas.names) - own_names
     for node in nodes_of(tree):
         if node.get("type") == "SELECT_NODE" and not node.get("sample"):
             found = dict(_pins(node.get("where_clause"), parameters))
-            pins |= {id(table): its for table, its in _handed_down(node["from_table"], found)}
+            pins |= {
+                id(table): its for table, its in _handed_down(node["from_table"], found, stored)
+            }
     return [
         (name, _values(schemas[name], node, pins.get(id(node), {})))
         for node in nodes_of(tree)
@@ -75,7 +79,7 @@ def _constant(expression: Node, parameters: Parameters) -> Any:
     return None
 
 
-def _handed_down(source: Node, pins: _Pins) -> Iterator[tuple[Node, _Pins]]:
+def _handed_down(source: Node, pins: _Pins, stored: set[str]) -> Iterator[tuple[Node, _Pins]]:
     """The tables of a FROM clause, each with the pins that hold for it."""
     if source.get("sample") or source.get("column_name_alias"):
         return
@@ -89,12 +93,20 @@ def _handed_down(source: Node, pins: _Pins) -> Iterator[tuple[Node, _Pins]]:
         and source["join_type"] in ("INNER", "LEFT", "SEMI", "ANTI")
     ):
         # A bare name could belong to either side, unless USING has made the two sides agree.
-        shared = {(name.lower(),) for name in source["using_columns"]}
+        # They agree letter for letter only if neither brings a type or collation of its own.
+        shared = {(name.lower(),) for name in source["using_columns"] if _is_plain(source, stored)}
         pins = {name: texts for name, texts in pins.items() if len(name) == 2 or name in shared}
-        yield from _handed_down(source["left"], pins)
+        yield from _handed_down(source["left"], pins, stored)
         if source["join_type"] in ("SEMI", "ANTI"):  # WHERE cannot see the right side of these.
             pins = {name: texts for name, texts in pins.items() if name in shared}
-        yield from _handed_down(source["right"], pins)
+        yield from _handed_down(source["right"], pins, stored)
+
+
+def _is_plain(source: Node, stored: set[str]) -> bool:
+    if source["type"] == "JOIN":
+        return _is_plain(source["left"], stored) and _is_plain(source["right"], stored)
+    named = source["type"] == "BASE_TABLE" and source["table_name"].lower() in stored
+    return named and not source["column_name_alias"]
 
 
 def _spelling(column: Node) -> tuple[str, ...]:

@@ -76,7 +76,7 @@ class StoredSnapshot(Snapshot):
 
     def __init__(self, log: Log, commit: Commit, schemas: Schemas) -> None:
         super().__init__(commit, schemas)
-        self._store, self._index = log.store, Index(log)
+        self._log, self._index = log, Index(log)
 
     def files(self, table: str, where: Where | None = None) -> list[DataFile]:
         """The Parquet files that hold a table's rows at this version, and no others, in order."""
@@ -89,14 +89,17 @@ class StoredSnapshot(Snapshot):
         return list(self._index.files(self.commit.tables.get(selection.schema.name), selection))
 
     def _parts(self, selection: Selection) -> Iterator[pa.Table]:
-        return (file.read(self._store, selection.schema) for file in self._files(selection))
+        with self._log.reading(self.version):
+            for file in self._files(selection):
+                yield file.read(self._log.store, selection.schema)
 
     def _source(self, selection: Selection) -> list[Path]:
         files = self._files(selection)
         affordable = sum(file.size for file in files) <= _MOST_VERIFIED_BYTES
-        for file in files:
-            (file.content if affordable else file.require_present)(self._store)
-        return [self._store / file.path for file in files]
+        with self._log.reading(self.version):
+            for file in files:
+                (file.content if affordable else file.require_present)(self._log.store)
+        return [self._log.store / file.path for file in files]
 
 
 class _Detached(Snapshot):

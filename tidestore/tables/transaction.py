@@ -4,6 +4,7 @@ from tidestore.errors import ConflictError
 from tidestore.tables.committing import Draft, commit
 from tidestore.tables.edits import Edit
 from tidestore.tables.log import Commit, Log
+from tidestore.tables.ordering import OnClash
 from tidestore.tables.schema import Schemas
 from tidestore.tables.selection import Selection, Where
 from tidestore.tables.validation import Rows, validated
@@ -19,12 +20,17 @@ class Transaction:
     def append(self, table: str, rows: Rows) -> None:
         """Add rows with new keys. A row that is there already, identical, is no change."""
         edit = self._edit(table)
-        edit.put(validated(edit.schema, rows), overwrite=False)
+        edit.put(validated(edit.schema, rows), OnClash.REFUSE)
 
     def upsert(self, table: str, rows: Rows) -> None:
         """Add rows, each in the place of any that has its key."""
         edit = self._edit(table)
-        edit.put(validated(edit.schema, rows), overwrite=True)
+        edit.put(validated(edit.schema, rows), OnClash.OVERWRITE)
+
+    def add_missing(self, table: str, rows: Rows) -> None:
+        """Add the rows whose keys are absent, and ignore the rest. This never conflicts."""
+        edit = self._edit(table)
+        edit.put(validated(edit.schema, rows), OnClash.GIVE_WAY)
 
     def replace(
         self,
@@ -38,23 +44,23 @@ class Transaction:
         """Drop the rows that match, or all if nothing is specified, and add these."""
         edit = self._edit(table)
         new = validated(edit.schema, {} if rows is None else rows)
-        edit.put(new, overwrite=False, dropping=Selection(edit.schema, where, start, end))
+        edit.put(new, OnClash.REFUSE, dropping=Selection(edit.schema, where, start, end))
 
     def commit(self) -> int:
         """Return the store's version afterwards, which is no higher if nothing changed."""
-        version = commit(self._log, self._prepare).version
-        self._edits = {}
-        return version
+        return commit(self._log, self._prepare).version
 
     def _prepare(self, draft: Draft) -> Commit | None:
         head, base = draft.head, self._base
-        if base.version and not head.retains(base.version):
+        # A restore may have taken away rows that this work read, and refers to, but never wrote.
+        if 0 < base.version < head.restored:
             raise ConflictError(
-                f"Version {base.version}, which this work was read from, has been given up by "
-                "vacuum, so nothing was committed. Run it again."
+                f"The store was restored after version {base.version} was read, so nothing was "
+                "committed. Run it again, to work from the store as it is now."
             )
-        for name, edit in self._edits.items():
-            edit.refuse_conflict(draft.index, base.tables.get(name), head.tables.get(name))
+        with self._log.reading(base.version):
+            for name, edit in self._edits.items():
+                edit.refuse_conflict(draft.index, base.tables.get(name), head.tables.get(name))
         for name, edit in self._edits.items():
             draft.rewrite(edit.schema, edit.rewrites(draft.index, head.tables.get(name)))
         return draft.finished(self._message) if draft.changes or not head.version else None

@@ -1,0 +1,93 @@
+"""`check`, `compact`, `vacuum` and `restore`: look after the store."""
+
+from typing import Annotated
+
+import typer
+
+from tidestore.cli.opening import writable
+from tidestore.cli.options import MessageOption, StoreOption, example
+from tidestore.cli.output import progress_bar, say
+from tidestore.errors import StoreError
+
+app = typer.Typer()
+
+
+@app.command(epilog=example("check"))
+def check(store: StoreOption = None) -> None:
+    """Test every file against its checksum, and name those missing, truncated or altered."""
+    from tidestore.tables import upkeep
+
+    with progress_bar() as progress:
+        checked = upkeep.check(writable(store), progress=progress)
+    for path, fault in checked.faults.items():
+        print(f"{path} {fault}")
+    if checked.faults:
+        raise StoreError(
+            f"The store has {len(checked.faults):,} damaged file(s). Copy them back from a backup, "
+            "or return to a version that does not need them with `tidestore restore N`."
+        )
+    print(f"The store is sound: {checked.versions:,} version(s), {checked.files:,} data file(s).")
+
+
+@app.command(epilog=example("compact"))
+def compact(store: StoreOption = None) -> None:
+    """Merge small files, so that queries open fewer. No query's result changes.
+
+    Earlier versions keep their own files until `vacuum --keep-versions` gives them up.
+    """
+    from tidestore.tables import upkeep
+
+    with progress_bar() as progress:
+        done = upkeep.compact(writable(store), progress=progress)
+    if done.files_after >= done.files_before:
+        say("There are no small files to merge.")
+    else:
+        files = f"{done.files_after:,} file(s), down from {done.files_before:,}"
+        say(f"Version {done.version} holds the same rows in {files}.")
+
+
+@app.command(epilog=example("vacuum", "vacuum --keep-versions 10 --dry-run"))
+def vacuum(
+    keep_versions: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Give up all but the newest N versions, for good."),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="List what would be removed, and remove nothing.")
+    ] = False,
+    store: StoreOption = None,
+) -> None:
+    """Remove the files that interrupted writers left behind; and history, only if told to.
+
+    Archived predictions, and all that reproduces them, are never removed.
+    """
+    from tidestore.tables import upkeep
+
+    done = upkeep.vacuum(writable(store), keep_versions=keep_versions, dry_run=dry_run)
+    for path in done.removed if dry_run else ():
+        print(path)
+    megabytes = sum(done.removed.values()) / 1e6
+    verb = "Would remove" if dry_run else "Removed"
+    say(f"{verb} {len(done.removed):,} file(s), {megabytes:,.1f} MB.")
+    say(f"Every version from {done.oldest} on {'would stay' if dry_run else 'is'} readable.")
+    if done.kept:
+        say(f"Also kept, for what was archived there: version {', '.join(map(str, done.kept))}.")
+
+
+@app.command(epilog=example("restore 2"))
+def restore(
+    version: Annotated[int, typer.Argument(metavar="N", help="A version from `tidestore log`.")],
+    message: MessageOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Return every table to an earlier version, as a new commit. It can be undone the same way."""
+    from tidestore.tables import upkeep
+
+    tables = writable(store)
+    before = tables.version
+    after = upkeep.restore(tables, version, message=message)
+    if after == before:
+        say(f"The store is already as it was at version {version}.")
+    else:
+        say(f"Version {after} is the store as it was at version {version}.")
+        say(f"To undo: tidestore restore {after - 1}")
