@@ -41,6 +41,8 @@ class Station:
     country: str | None = None
     region: str | None = None
     chart_datum: str | None = None
+    source_url: str | None = None
+    remarks: str | None = None
 
     @property
     def place(self) -> str:

@@ -1,0 +1,134 @@
+"""`import-constants` and `export-constants`: published constants in and out."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tidestore.cli.opening import readable, writable
+from tidestore.cli.options import (
+    MessageOption,
+    OutputOption,
+    StationArgument,
+    StoreOption,
+    VersionOption,
+    example,
+)
+from tidestore.cli.output import say
+from tidestore.errors import InputError
+from tidestore.files import replacing
+
+app = typer.Typer()
+
+
+class Layout(StrEnum):
+    csv = "csv"
+    json = "json"
+    table = "table"
+    rijkswaterstaat = "rijkswaterstaat"
+
+
+_BY_SUFFIX = {".json": Layout.json, ".tsv": Layout.table, ".ana": Layout.rijkswaterstaat}
+_NOT_TEXT = (".parquet", ".nc", ".xlsx", ".xls", ".gz", ".zip")
+
+
+@app.command(
+    epilog=example(
+        "import-constants harcon.json --station honolulu --mean 0.251 --datum MLLW",
+        "import-constants table.csv --station quay --unit cm --timezone +01:00",
+    )
+)
+def import_constants(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The published constants.")],
+    station: Annotated[
+        str, typer.Option(metavar="ID", help="The station's id. It is added if it is new.")
+    ],
+    unit: Annotated[
+        str | None,
+        typer.Option("--unit", metavar="UNIT", help="Of the amplitudes, if the file does not say."),
+    ] = None,
+    timezone: Annotated[
+        str | None,
+        typer.Option(metavar="ZONE", help="Of the phases, such as UTC or -10:00, likewise."),
+    ] = None,
+    convention: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Such as noaa, rijkswaterstaat, ticon or schureman."),
+    ] = None,
+    mean: Annotated[
+        float | None, typer.Option(metavar="METRES", help="Mean level above the datum.")
+    ] = None,
+    datum: Annotated[
+        str | None, typer.Option(metavar="NAME", help="That datum, such as MLLW or LAT.")
+    ] = None,
+    message: MessageOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Make published constants a station's current ones.
+
+    The file may be NOAA's JSON or web table, a Rijkswaterstaat component file, or a table of name,
+    amplitude and phase.
+    """
+    from tidestore.workflows import published
+    from tidestore.workflows.predict import datum_words
+
+    analysis, model = published.import_constants(
+        writable(store),
+        station,
+        file,
+        unit=unit,
+        timezone=timezone,
+        convention=convention,
+        mean_m=mean,
+        datum=datum,
+        message=message,
+    )
+    say(
+        f"{station} has {len(model.constituents)} constituent(s) in the {analysis.convention} "
+        f"convention, with its mean {model.mean_m:.3f} m above {datum_words(analysis.datum)} "
+        f"(analysis {analysis.analysis_id})."
+    )
+
+
+@app.command(
+    epilog=example(
+        "export-constants Honolulu --output harcon.json",
+        "export-constants mayport --format rijkswaterstaat",
+    )
+)
+def export_constants(
+    station: StationArgument,
+    format: Annotated[
+        Layout | None,
+        typer.Option(
+            case_sensitive=False,
+            help="A plain table, NOAA's JSON, NOAA's web table, or a component file. "
+            "Default: as the output file's name ends (.json, .tsv, .ana), else csv.",
+        ),
+    ] = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Write a station's constants, with all that `import-constants` needs to read them back."""
+    from tidestore.workflows.published import exported_constants
+    from tidestore.workflows.stations import find_station
+
+    suffix = output.suffix.lower() if output else ""
+    if suffix in _NOT_TEXT:
+        raise InputError(
+            f"Constants cannot be exported as {suffix}. Use .csv, .json, .tsv or .ana."
+        )
+    snapshot = readable(store, version)
+    found = find_station(snapshot, station)
+    text = exported_constants(snapshot, found, format or _BY_SUFFIX.get(suffix, Layout.csv))
+    if output is None:
+        sys.stdout.write(text)
+    else:
+        with replacing(output) as draft:
+            draft.write_text(text, encoding="utf-8")
+        say(f"Wrote the constants of {found.station_id} to {output}.")
+    if found.credit:
+        say(f"Source: {found.credit}")

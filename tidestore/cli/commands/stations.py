@@ -1,0 +1,88 @@
+"""`stations`: search the stations by name or position."""
+
+import re
+from typing import Annotated
+
+import typer
+
+from tidestore.cli.opening import readable
+from tidestore.cli.options import (
+    Format,
+    FormatOption,
+    OutputOption,
+    PlotOption,
+    StoreOption,
+    VersionOption,
+    example,
+)
+from tidestore.cli.output import chosen_format, say, show
+from tidestore.errors import InputError
+
+app = typer.Typer()
+
+_NEAREST = 10
+_FOR_PEOPLE = ["station_id", "name", "region", "country", "latitude", "longitude", "distance_km"]
+_POSITION = re.compile(
+    r"([+-]?\d+\.?\d*)°?\s*([NS]?)\s*[,;\s]\s*([+-]?\d+\.?\d*)°?\s*([EW]?)", re.IGNORECASE
+)
+
+
+@app.command(
+    epilog=example(
+        "stations portsmouth", "stations --near 50.1,-5.5", "stations norway --plot norway.png"
+    )
+)
+def stations(
+    text: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[TEXT]", help="Words of the name, id, region or country."),
+    ] = None,
+    near: Annotated[
+        str | None,
+        typer.Option(metavar="LAT,LON", help="Nearest first. South and west are negative."),
+    ] = None,
+    limit: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help=f"Default: {_NEAREST} with --near, else all."),
+    ] = None,
+    plot: PlotOption = None,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Search the stations, whatever the case or accents. With no text, list them all."""
+    from tidestore.workflows.stations import search_stations
+
+    position = None if near is None else _position(near)
+    words = " ".join(text) if text else None
+    found = search_stations(readable(store, version), words, near=position)
+    if position is not None:
+        limit = limit or _NEAREST
+    found = found.iloc[:limit]
+    if plot is not None:
+        from tidestore.charts.stations import MAP_SIZE, plot_stations
+        from tidestore.charts.style import chart_file
+
+        with chart_file(plot, MAP_SIZE) as figure:
+            plot_stations(found, ax=figure.add_subplot(), near=position)
+    if found.empty:
+        say("No station matches. Try fewer words, or --near LAT,LON.")
+    if chosen_format(format, output) is Format.table and not (
+        output and output.suffix == ".parquet"
+    ):
+        found = found.filter(_FOR_PEOPLE)
+    show(found, format, output, decimals={"latitude": 4, "longitude": 4})
+
+
+def _position(text: str) -> tuple[float, float]:
+    match = _POSITION.fullmatch(text.strip().replace("−", "-"))
+    if match is None or any(match[n + 1] and match[n][0] in "+-" for n in (1, 3)):
+        raise InputError(
+            f"{text!r} is not a position. Give latitude and longitude in decimal degrees, "
+            "as 50.1,-5.5 or 50.1N,5.5W."
+        )
+    north, east = (
+        -float(match[n]) if match[n + 1].upper() in ("S", "W") else float(match[n]) for n in (1, 3)
+    )
+    return north, east

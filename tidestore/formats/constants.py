@@ -1,0 +1,194 @@
+"""Published harmonic constants, in and out."""
+
+import os
+from dataclasses import dataclass, replace
+
+from tidestore.astronomy.constituents import ConstituentTable, check_speed, shipped_constituents
+from tidestore.astronomy.conventions import convention_named
+from tidestore.errors import InputError, note
+from tidestore.formats.published import noaa_json, rijkswaterstaat, table
+from tidestore.formats.published.listing import Entry, Listing
+from tidestore.formats.published.recognition import original_of, standard_offset_h
+from tidestore.formats.sources import naming, read_text
+from tidestore.harmonic.model import HarmonicModel
+from tidestore.model import TideModel
+from tidestore.times import Zone
+from tidestore.units import metres_per
+
+MOST_CHARACTERS = 5_000_000
+LARGEST_AMPLITUDE_M = 10.0
+"""M2 reaches 6 m at the head of the Bay of Fundy."""
+
+WRITERS = {
+    "csv": table.write_plain_table,
+    "json": noaa_json.write_json,
+    "table": table.write_web_table,
+    "rijkswaterstaat": rijkswaterstaat.write_component_file,
+}
+
+
+@dataclass(frozen=True)
+class Published:
+    """The tide that a file describes, the zero of its heights, and the station's name."""
+
+    model: HarmonicModel
+    datum: str | None
+    name: str | None
+
+
+def read_constants(
+    path: str | os.PathLike[str],
+    *,
+    unit: str | None = None,
+    timezone: Zone | None = None,
+    convention: str | None = None,
+) -> HarmonicModel:
+    """Read published constants as a model that predicts in their own convention.
+
+    The file may be NOAA's JSON or web table, a Rijkswaterstaat component file, or a table of name,
+    amplitude and phase. Give `unit`, and the `timezone` of the phases, where it does not say them.
+    Heights are above mean sea level unless the file gives a mean.
+    """
+    return read_published(path, unit=unit, timezone=timezone, convention=convention).model
+
+
+def read_published(
+    path: str | os.PathLike[str],
+    *,
+    unit: str | None = None,
+    timezone: Zone | None = None,
+    convention: str | None = None,
+    constituents: ConstituentTable | None = None,
+) -> Published:
+    """The same, with the file's datum and name, for a store's own `constituents`."""
+    text = read_text(path)
+    with naming(os.fspath(path)):
+        listing = _settled(_with_options(parsed(text), unit, timezone, convention))
+        model = model_of(listing, constituents or shipped_constituents())
+    return Published(model, "MSL" if listing.mean is None else listing.datum, listing.name)
+
+
+def listing_of(model: TideModel, convention: str, datum: str | None, name: str) -> Listing:
+    """A model's constants as the writers take them: in metres, with Greenwich phases."""
+    columns = model.constants[["amplitude_m", "phase_deg", "speed_deg_per_h"]]
+    return Listing(
+        entries=tuple(Entry(*row) for row in columns.itertuples()),
+        unit="m",
+        offset_h=0,
+        convention=convention,
+        mean=float(model.mean_m),
+        datum=datum,
+        name=name,
+    )
+
+
+def parsed(text: str) -> Listing:
+    """Recognise the layout by its content, and read it."""
+    if len(text) > MOST_CHARACTERS:
+        raise InputError(
+            f"It is past the limit of {MOST_CHARACTERS:,} characters for a list of constants. "
+            "For a record of heights, use `tidestore ingest`."
+        )
+    if text.lstrip().startswith(("{", "[")):
+        return noaa_json.read_json(text)
+    if rijkswaterstaat.is_component_file(text):
+        return rijkswaterstaat.read_component_file(text)
+    return table.read_table(text)
+
+
+def model_of(listing: Listing, constituents: ConstituentTable) -> HarmonicModel:
+    """The model of a listing that leaves nothing unsaid."""
+    convention = convention_named(str(listing.convention))
+    metres = metres_per(str(listing.unit))
+    phases_deg = []
+    for entry in listing.entries:
+        try:
+            line = convention.constituent(entry.name, constituents)
+            if entry.speed_deg_per_h is not None:
+                check_speed(line, entry.speed_deg_per_h)
+            if entry.amplitude * metres > LARGEST_AMPLITUDE_M:
+                raise InputError(
+                    f"no tide has an amplitude of {entry.amplitude:g} {listing.unit}. "
+                    "Check the value and the unit."
+                )
+        except InputError as error:
+            raise InputError(f"{entry.where}: {error}") from None
+        phases_deg.append(entry.phase_deg - line.speed_deg_per_h * (listing.offset_h or 0))
+    return HarmonicModel.from_constants(
+        [entry.name for entry in listing.entries],
+        [entry.amplitude * metres for entry in listing.entries],
+        phases_deg,
+        convention=convention.name,
+        mean_m=(listing.mean or 0) * metres,
+        table=constituents,
+    )
+
+
+def _with_options(
+    listing: Listing, unit: str | None, timezone: Zone | None, convention: str | None
+) -> Listing:
+    """Add what the user says. Only the convention may overrule the file."""
+    if not listing.entries:
+        raise InputError("It lists no constituents. Give a row for each, such as M2.")
+    if unit is not None:
+        if listing.unit is not None and metres_per(listing.unit) != metres_per(unit):
+            raise InputError(
+                f"Its amplitudes are in {listing.unit}, not {unit}. Leave out the unit."
+            )
+        listing = replace(listing, unit=unit)
+    if timezone is not None:
+        offset_h = standard_offset_h(timezone)
+        if listing.offset_h not in (None, offset_h):
+            raise InputError(
+                f"Its phases are in {_clock(listing.offset_h)}, not {timezone}. Leave out the zone."
+            )
+        listing = replace(listing, offset_h=offset_h)
+    return replace(listing, convention=convention or listing.convention)
+
+
+def _settled(listing: Listing) -> Listing:
+    """Establish the unit, zone and convention, or refuse. What is presumed is noted."""
+    if None in (listing.unit, listing.offset_h, listing.convention):
+        listing = _with_recognised(listing)
+    unknown = []
+    if listing.unit is None:
+        unknown.append(("the unit of its amplitudes", '--unit m or ft (in Python, unit="m")'))
+    if listing.offset_h is None and listing.zone_required:
+        cure = '--timezone UTC or an offset such as -10:00 (in Python, timezone="UTC")'
+        unknown.append(("the time zone of its phases", cure))
+    if unknown:
+        what, cures = zip(*unknown, strict=True)
+        raise InputError(f"It does not say {' or '.join(what)}. Give {', and '.join(cures)}.")
+    if listing.offset_h is None:
+        note(
+            "The phases are taken for Greenwich lags. If they are in local time, give its timezone."
+        )
+    if listing.convention is None:
+        note(
+            "The constants name no convention, so they are taken in ours, `potential`. "
+            "If they are an agency's, give its convention, such as noaa or schureman."
+        )
+    return replace(listing, convention=listing.convention or "potential")
+
+
+def _with_recognised(listing: Listing) -> Listing:
+    original = original_of(listing)
+    if original is None:
+        return listing
+    unit, offset_h = listing.unit or original.unit, listing.offset_h
+    if offset_h is None:
+        offset_h = original.offset_h
+    found = (
+        f"These are the constants of {original.name} ({original.station_id}), in {original.unit}, "
+        f"with phases in {_clock(original.offset_h)}"
+    )
+    if (metres_per(unit), offset_h) != (metres_per(original.unit), original.offset_h):
+        note(f"{found}. They are read in {unit} and {_clock(offset_h)} as stated, but check that.")
+        return replace(listing, unit=unit, offset_h=offset_h)
+    convention = listing.convention or original.convention
+    note(f"{found}. They are read so, in the convention `{convention}`.")
+    return replace(listing, unit=unit, offset_h=offset_h, convention=convention)
+
+
+def _clock(offset_h: float | None) -> str:
+    return f"UTC{offset_h:+g}" if offset_h else "UTC"

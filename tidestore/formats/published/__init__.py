@@ -1,0 +1,1 @@
+"""The layouts in which harmonic constants are published, each read and written."""

@@ -1,0 +1,103 @@
+"""Rijkswaterstaat's component files.
+
+STAT gives the station, quantity, datum and unit; PERD ends with the minutes by which the clock of
+the phases is ahead of Greenwich; MIDD is the mean; NCOM counts the COMP lines, which give a number,
+speed, amplitude, phase and name. Lines that start with * are remarks.
+"""
+
+import re
+
+from tidestore.errors import InputError
+from tidestore.formats.published import headings
+from tidestore.formats.published.listing import Entry, Listing, checked_entry, checked_number
+
+_FIELDS = {"STAT": 4, "PERD": 5, "CODE": 0, "MIDD": 1, "NCOM": 1, "COMP": 5}
+_UNNAMED = "-"
+_DUTCH_NAMES = {"LAMBDA2": "LABDA2"}
+
+
+def is_component_file(text: str) -> bool:
+    """Whether any line is a COMP line."""
+    return re.search(r"^[ \t]*COMP[ \t]+\d", text, re.MULTILINE | re.IGNORECASE) is not None
+
+
+def read_component_file(text: str) -> Listing:
+    """Read the components. A remark tells whether the nodal factors are damped."""
+    remarks = [line.strip() for line in text.split("\n") if line.lstrip().startswith("*")]
+    header, entries = _records(text)
+    if "NCOM" in header:
+        count = checked_number(header["NCOM"][0], "count", "NCOM")
+        if count != len(entries):
+            raise InputError(
+                f"NCOM announces {count:g} components, but it has {len(entries)}. "
+                "It may have been cut short: fetch it again, or correct NCOM."
+            )
+    code, _, datum, unit = header.get("STAT", [None, None, None, "cm"])[:4]
+    minutes = checked_number(header["PERD"][4], "zone", "PERD") if "PERD" in header else None
+    named = (re.fullmatch(r"\* *(?:Station|Meetpunt) \S+ = (.+)", remark) for remark in remarks)
+    return Listing(
+        # Older programs repeat the mean as a component.
+        entries=tuple(entry for entry in entries if entry.name.upper() != "A0"),
+        unit=unit,
+        offset_h=None if minutes is None else minutes / 60,
+        zone_required=True,
+        convention=_convention(remarks),
+        mean=checked_number(header["MIDD"][0], "mean", "MIDD") if "MIDD" in header else None,
+        datum=None if datum == _UNNAMED else datum and datum.replace("_", " "),
+        name=next((match[1] for match in named if match), code),
+    )
+
+
+def write_component_file(listing: Listing) -> str:
+    """Centimetres and phases in UTC+1, as the agency has them. Components are not numbered."""
+    name = headings.one_line(listing.name or "")
+    code, datum = (
+        "_".join(headings.one_line(x or _UNNAMED).split()) for x in (name, listing.datum)
+    )
+    lines = [
+        f"* Station {code or _UNNAMED} = {name}",
+        f"* convention : {listing.convention}",
+        f"* xfac : {listing.convention == 'rijkswaterstaat'}",
+        f"STAT  {code or _UNNAMED:<13} WATHTE            {datum or _UNNAMED:<13} cm           1",
+        "PERD  19000101  0000  19000101  0000     60",
+        f"MIDD {100 * (listing.mean or 0):9.3f}",
+        f"NCOM {len(listing.entries):4}",
+    ]
+    for entry in listing.entries:
+        speed = entry.speed_deg_per_h or 0
+        lines.append(
+            f"COMP    0 {speed:12.6f} {100 * entry.amplitude:9.3f} "
+            f"{(entry.phase_deg + speed) % 360:8.3f}  {_DUTCH_NAMES.get(entry.name, entry.name)}"
+        )
+    return "\n".join(lines) + "\n"
+
+
+def _records(text: str) -> tuple[dict[str, list[str]], list[Entry]]:
+    header: dict[str, list[str]] = {}
+    entries = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line.strip() or line.lstrip().startswith("*"):
+            continue
+        first, *fields = line.split()
+        kind = first.upper()
+        if kind not in _FIELDS or len(fields) < _FIELDS[kind] or kind in header:
+            raise InputError(
+                f"Line {number}: {line.strip()[:60]!r} is not whole, is repeated, or is no line of "
+                "a component file. Correct it, or start it with * if it is a remark."
+            )
+        if kind == "COMP":
+            _, speed, amplitude, phase, name = fields[:5]
+            entries.append(checked_entry(name, amplitude, phase, speed, f"Line {number}"))
+        else:
+            header[kind] = fields
+    return header, entries
+
+
+def _convention(remarks: list[str]) -> str:
+    if stated := headings.remarked("convention", remarks):
+        return stated
+    if damped := headings.remarked("xfac", remarks):
+        theoretical = damped.casefold() == "false"
+    else:
+        theoretical = any("theoretisch" in remark.casefold() for remark in remarks)
+    return "rijkswaterstaat-undamped" if theoretical else "rijkswaterstaat"

@@ -1,0 +1,213 @@
+"""Tables of constants: NOAA's web table, and any table of name, amplitude and phase."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tidestore.errors import InputError
+from tidestore.formats.published import headings
+from tidestore.formats.published.listing import Entry, Listing, checked_entry, checked_number
+from tidestore.formats.tabular import write_csv
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_NEEDED = ("name", "amplitude", "phase")
+_MEAN_NAMES = ("Z0", "A0", "ZO", "MEAN", "MSL")
+_HEADER_WITHIN = 200
+
+
+@dataclass(frozen=True)
+class _Table:
+    header: list[str]
+    columns: dict[str, int]
+    rows: dict[str, list[str]]
+    """Each row's cells, by its place in the file."""
+    remarks: list[str]
+
+    def heading(self, role: str) -> str:
+        return self.header[self.columns[role]] if role in self.columns else ""
+
+    def cell(self, row: list[str], role: str) -> str:
+        position = self.columns.get(role, len(row))
+        return row[position] if position < len(row) else ""
+
+    def stated(self, role: str) -> str | None:
+        """What a column repeats on every row, or else a remark gives once."""
+        values = {self.cell(row, role) for row in self.rows.values()} - {""}
+        if len(values) > 1:
+            some = " and ".join(sorted(values)[:2])
+            raise InputError(f"It has more than one {role}: {some}. Give each a file of its own.")
+        return values.pop() if values else headings.remarked(role, self.remarks)
+
+
+def read_table(text: str) -> Listing:
+    """Read a table in any common delimiter, under any title lines."""
+    table = _find_table(text.split("\n"))
+    _check_columns(table)
+    rows = {
+        where: [table.cell(row, role) for role in (*_NEEDED, "speed")]
+        for where, row in table.rows.items()
+    }
+    _check_decimal_marks(rows)
+    unit = headings.unit_in(table.heading("amplitude")) or headings.remarked_unit(table.remarks)
+    if headings.unit_in(table.heading("mean")) not in (None, unit):
+        raise InputError("Its mean and its amplitudes are in different units. Give them in one.")
+    table.stated("station")
+    entries: list[Entry] = []
+    mean = table.stated("mean")
+    for where, (name, *numbers) in rows.items():
+        amplitude, phase, speed = (number.replace(",", ".") for number in numbers)
+        if name.upper() in _MEAN_NAMES:
+            mean = _mean_row(amplitude, phase, where)
+        else:
+            entries.append(checked_entry(name, amplitude, phase, speed, where))
+    phases = f"{table.heading('phase')} {headings.remarked_phases(table.remarks)}"
+    from_noaa = ["constituent", "#"] in map(headings.words, table.header)
+    return Listing(
+        entries=tuple(entries),
+        unit=unit,
+        offset_h=headings.offset_in(phases),
+        zone_required=from_noaa or headings.is_local(phases),
+        convention=table.stated("convention") or ("noaa" if from_noaa else None),
+        mean=None if mean is None else checked_number(mean.replace(",", "."), "mean", "Mean level"),
+        datum=_unguarded(table.stated("datum")),
+    )
+
+
+def write_plain_table(listing: Listing) -> str:
+    """CSV with the columns of `constants`, and on every row what is needed to predict from it."""
+    rows = pd.DataFrame(
+        [(e.name, e.speed_deg_per_h, e.amplitude, e.phase_deg) for e in listing.entries],
+        columns=["constituent", "speed_deg_per_h", "amplitude_m", "phase_deg"],
+    )
+    text = io.StringIO()
+    write_csv(
+        rows.assign(convention=listing.convention, mean_m=listing.mean, datum=listing.datum), text
+    )
+    return text.getvalue()
+
+
+def write_web_table(listing: Listing) -> str:
+    """The columns of NOAA's web page, under remarks that say what the page leaves out."""
+    stated = {
+        "station": listing.name,
+        "unit": "m",
+        "phases": "GMT",
+        "convention": listing.convention,
+        "mean": listing.mean,
+        "datum": listing.datum,
+    }
+    lines = [
+        f"# {key}: {headings.one_line(str(value))}"
+        for key, value in stated.items()
+        if value is not None
+    ]
+    lines.append("Constituent #\tName\tAmplitude\tPhase\tSpeed")
+    lines += [
+        f"{number}\t{e.name}\t{e.amplitude:.6f}\t{e.phase_deg:.4f}\t{e.speed_deg_per_h:.7f}"
+        for number, e in enumerate(listing.entries, 1)
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _find_table(lines: Sequence[str]) -> _Table:
+    for number, line in enumerate(lines[:_HEADER_WITHIN]):
+        for delimiter in _DELIMITERS:
+            header = _cells(_joined_headings(line) if delimiter == " " else line, delimiter)
+            if all(role in headings.column_roles(header) for role in _NEEDED):
+                table = _table_under(header, lines, number + 1, delimiter)
+                # A title may mention name, amplitude and phase too, but no numbers follow it.
+                first = next(iter(table.rows.values()), [])
+                if re.search(r"\d", table.cell(first, "amplitude")) and not _is_header(first):
+                    return table
+    for number, line in enumerate(lines[:_HEADER_WITHIN]):
+        for delimiter in _DELIMITERS:
+            bare = " ".join(_cells(line, delimiter))
+            if re.fullmatch(r"\d?[^\W\d]\S* [\d.,]+ -?[\d.,]+", bare) and delimiter in line:
+                if not any(map(_is_data, lines[:number])):
+                    return _table_under(list(_NEEDED), lines, number, delimiter)
+    raise InputError(
+        "It has no table of constants. Head the columns name, amplitude and phase, with a row for "
+        "each constituent; or, for a record of heights, use `tidestore ingest`."
+    )
+
+
+def _is_header(cells: list[str]) -> bool:
+    return all(role in headings.column_roles(cells) for role in _NEEDED)
+
+
+def _is_data(line: str) -> bool:
+    return bool(re.search(r"[^\W_]", line)) and not line.lstrip().startswith(("#", "%", "*"))
+
+
+def _table_under(header: list[str], lines: Sequence[str], first: int, delimiter: str) -> _Table:
+    columns = {role: found[0] for role, found in headings.column_roles(header).items()}
+    rows = {
+        f"Line {number}": _cells(line, delimiter)
+        for number, line in enumerate(lines[first:], first + 1)
+        if _is_data(line)
+    }
+    remarks = [*lines[: max(first - 1, 0)], *(x for x in lines[first - 1 :] if not _is_data(x))]
+    return _Table(header, columns, rows, remarks)
+
+
+def _joined_headings(line: str) -> str:
+    """Tie to its heading what only a space parts from it, as in `Amplitude (m)`."""
+    return re.sub(r"(?<=\S) (?=[#(\[])|(?<=[(\[]) ", "_", line.lstrip("#%* "))
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _check_columns(table: _Table) -> None:
+    roles = headings.column_roles(table.header)
+    for role in ("amplitude", "phase"):
+        if len(roles[role]) > 1:
+            rivals = " and ".join(repr(table.header[position]) for position in roles[role])
+            raise InputError(f"The {role} could be in {rivals}. Leave one of those columns.")
+    if {"rad", "radian", "radians"} & set(headings.words(table.heading("phase"))):
+        raise InputError("Its phases are in radians. Give them in degrees.")
+    if "description" in headings.words(table.header[-1]):
+        return
+    for where, row in table.rows.items():
+        if len(row) > len(table.header):
+            raise InputError(
+                f"{where} has {len(row)} values under {len(table.header)} headings. "
+                "If they have decimal commas, part them with semicolons."
+            )
+
+
+def _check_decimal_marks(rows: dict[str, list[str]]) -> None:
+    """Beside 0.5, the comma of 1,234 is no decimal mark, and perhaps no thousands mark either."""
+    commas, points = (
+        [where for where, (_, *numbers) in rows.items() if mark in "".join(numbers)]
+        for mark in ",."
+    )
+    if commas and points:
+        raise InputError(
+            f"{min(commas, points, key=len)[0]}: the numbers have both commas and points. "
+            "Use one decimal mark, and no thousands marks."
+        )
+
+
+def _mean_row(amplitude: str, phase: str, where: str) -> str:
+    """Some programs give a mean below the datum as a positive amplitude at 180°."""
+    level = checked_number(amplitude, "mean level", where)
+    return str(-level if abs(checked_number(phase or 0, "phase", where)) == 180 else level)
+
+
+def _unguarded(text: str | None) -> str | None:
+    return re.sub(r"^'(?=[=+\-@])", "", text) if text else None

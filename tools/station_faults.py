@@ -1,0 +1,81 @@
+"""Faults that we found in the source, and what is done about each."""
+
+from collections.abc import Mapping
+from importlib.resources import files
+from typing import Any
+
+_OFF_THE_CLOCK = (
+    # Hours from their neighbours in both species, by no one amount: local time with summer time.
+    "-usa-cm",
+    # From 0.9 to 4 hours from every other record within 2 km, in both species.
+    "/alicante_i-ali-esp-da_mm",
+    "/cano_boqueron_no3_at_boqueron_cabo_rojo_pr-50129935-usa-usgs",
+    "/geulhaven-geulhvn-nld-rws",
+    "/vigo-208a-esp-uhslc_rq",
+)
+_UNPLACED = ("ticon/tubuai-113-fra-refmar",)  # Its longitude repeats its latitude.
+
+_IN_THE_WRONG_HEMISPHERE = {
+    "noaa/TPT2871": "Pacific/Fiji",
+    "noaa/TWC0279": "America/Guayaquil",
+    "noaa/TWC2321": "America/Adak",
+    "ticon/boat_cove-rbct-nzl-ttw": "Pacific/Auckland",
+    "ticon/fishing_rock-rfrt-nzl-ttw": "Pacific/Auckland",
+    "ticon/owenga-chit-nzl-ttw": "Pacific/Chatham",
+}
+"""Stations whose longitude has the wrong sign, with the zone in which they really lie."""
+
+_DEEPEST_BELOW_LAT_M = 0.5
+
+
+def is_usable(station: Mapping[str, Any]) -> bool:
+    """Whether it is an openly licensed tide station that passes the source's checks and ours."""
+    return (
+        station["kind"] == "tide"
+        and station["license"]["commercial_use"]
+        and station.get("quality", {}).get("accepted", False)
+        and not station["id"].endswith(_OFF_THE_CLOCK + _UNPLACED)
+    )
+
+
+def clock_error_h(station_id: str) -> float:
+    """South Florida's water management district keeps Eastern Standard Time, taken for UTC."""
+    return -5.0 if station_id.endswith("-usa-sfwmd") else 0.0
+
+
+def well_placed(station: dict[str, Any]) -> dict[str, Any]:
+    """The station in its own hemisphere and country."""
+    if zone := _IN_THE_WRONG_HEMISPHERE.get(station["id"]):
+        station = station | {"longitude": -station["longitude"], "timezone": zone}
+    if station["id"].startswith("noaa/") and not station.get("region"):
+        # The source puts in the United States any of NOAA's stations that it could not place.
+        code = _ZONE_COUNTRIES.get(station["timezone"])
+        if station["country_code"] == "US" and code != "US":
+            station = station | {"country": _COUNTRY_NAMES.get(code or "")}
+    return station
+
+
+def levels_above_mean(station: Mapping[str, Any]) -> dict[str, float]:
+    """The station's datums above mean sea level, less a chart datum that cannot be right."""
+    given = station["datums"]
+    if "MSL" not in given:
+        return {}
+    levels = {
+        name: round(height_m - given["MSL"], 3) + 0.0
+        for name, height_m in given.items()
+        if name not in _NOT_LEVELS
+    }
+    chart_m = levels.get(station["chart_datum"], 0)
+    if not levels.get("LAT", chart_m) - _DEEPEST_BELOW_LAT_M <= chart_m <= 0:
+        del levels[station["chart_datum"]]
+    return levels
+
+
+def _zone_table(name: str) -> list[list[str]]:
+    lines = (files("tzdata") / "zoneinfo" / name).read_text("utf-8").splitlines()
+    return [line.split("\t") for line in lines if not line.startswith("#")]
+
+
+_NOT_LEVELS = ("GT", "MN", "DHQ", "DLQ", "HWI", "LWI", "CRD_OFFSET")
+_ZONE_COUNTRIES = {row[2]: row[0] for row in _zone_table("zone.tab")}
+_COUNTRY_NAMES = dict(map(tuple, _zone_table("iso3166.tab")))
