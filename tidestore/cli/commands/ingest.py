@@ -1,0 +1,86 @@
+"""`ingest`: gauge records into the store."""
+
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from tidestore.cli.opening import writable
+from tidestore.cli.options import MessageOption, StoreOption, example
+from tidestore.cli.output import progress_bar, say
+
+app = typer.Typer()
+
+
+@app.command(
+    epilog=example(
+        "ingest mayport.csv --station mayport",
+        "ingest 'logger/*.csv' --station pier --unit cm --timezone Europe/London",
+    )
+)
+def ingest(
+    files: Annotated[
+        list[str], typer.Argument(metavar="FILE...", help="Files, globs, or gzip and zip archives.")
+    ],
+    station: Annotated[
+        str | None, Option(metavar="ID", help="The station's id. Default: made from its name.")
+    ] = None,
+    unit: Annotated[
+        str | None, Option("--unit", metavar="UNIT", help="Of heights, for files that do not say.")
+    ] = None,
+    timezone: Annotated[
+        str | None,
+        Option(metavar="ZONE", help="For files that do not say: UTC, +01:00, Europe/London."),
+    ] = None,
+    datum: Annotated[
+        str | None, Option("--datum", metavar="DATUM", help="The name of the heights' zero.")
+    ] = None,
+    column: Annotated[
+        str | None, Option(metavar="NAME", help="The column of heights, by name or number.")
+    ] = None,
+    date_order: Annotated[
+        str | None, Option(metavar="ORDER", help="dmy, mdy or ymd, for dates such as 01/02/24.")
+    ] = None,
+    select: Annotated[
+        str | None, Option(metavar="NAME", help="Take this station alone from files of several.")
+    ] = None,
+    name: Annotated[str | None, Option(metavar="TEXT", help="The station's name.")] = None,
+    latitude: Annotated[float | None, Option(metavar="DEG", help="North is positive.")] = None,
+    longitude: Annotated[float | None, Option(metavar="DEG", help="East is positive.")] = None,
+    replace: Annotated[
+        bool, Option("--replace", help="Put these in the place of the station's record so far.")
+    ] = False,
+    message: MessageOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Add gauge records to the store.
+
+    Each file's format is recognised by its content. Where times overlap, the later file wins.
+    If any file is refused, the store stays as it was.
+    """
+    from tidestore.workflows import ingest as ingesting
+
+    tables = writable(store)
+    before = tables.snapshot().version
+    with progress_bar() as progress:
+        results = ingesting.ingest(
+            tables,
+            station,
+            files,
+            unit=unit,
+            timezone=timezone,
+            datum=datum,
+            column=column,
+            date_order=date_order,
+            select=select,
+            name=name,
+            latitude=latitude,
+            longitude=longitude,
+            replace=replace,
+            message=message,
+            progress=progress,
+        )
+    for result in results:
+        say(str(result))
+    version = results[0].version
+    say(f"The store is at version {version}." if version > before else "Nothing changed.")

@@ -1,0 +1,121 @@
+"""From the zones and clock times in files to UTC."""
+
+import datetime as dt
+import re
+import zoneinfo
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Instants, Integers, Mask
+from tidestore.formats.options import ReadOptions, bad_row
+from tidestore.times import HOUR, MINUTE, SECOND, to_instants
+
+EARLIEST = int(np.datetime64("1678-01-01", "us").astype(np.int64))
+LATEST = int(np.datetime64("2262-01-01", "us").astype(np.int64))
+"""The years in which pandas knows the time zones."""
+
+# Left out because each stands for several zones: AST, BST, CST, IST.
+_HOURS_EAST = {
+    "Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "TU": 0,
+    "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
+    "AKST": -9, "AKDT": -8, "HST": -10, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2,
+    "JST": 9, "AWST": 8, "ACST": 9.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13,
+}  # fmt: skip
+_OFFSET = re.compile(r"(?:UTC|GMT|UT|TU)? ?([+-]) ?(\d\d?)(?::?([0-5]\d)|(\.\d+))? ?H?")
+
+
+def fixed_zone(hours_east: float) -> dt.tzinfo:
+    return dt.timezone(dt.timedelta(minutes=round(hours_east * 60))) if hours_east else dt.UTC
+
+
+def hours_east(text: str) -> float | None:
+    """The offset that `Z`, `EST`, `GMT-10:00` or `+0530` stands for, or None."""
+    name = text.strip().upper()
+    if match := _OFFSET.fullmatch(name):
+        hours = int(match[2]) + int(match[3] or 0) / 60 + float(match[4] or 0)
+        return None if hours > 14 else -hours if match[1] == "-" else hours
+    return _HOURS_EAST.get(name)
+
+
+def zone_in(label: str) -> dt.tzinfo | None:
+    """The zone that a label such as `Date Time, GMT-10:00` names, if it names exactly one."""
+    for name in re.findall(r"[A-Za-z]+(?:/[A-Za-z_+\d-]+)+", label):
+        if known := _zone_names().get(name.casefold()):
+            return zoneinfo.ZoneInfo(known)
+    words = re.sub(r"(?<=[a-z])(?=[A-Z]{3})", " ", label).upper()
+    offset = r"[+-] ?\d\d?(?::?\d\d|\.\d+)?(?!\d)"
+    found = re.findall(rf"(?:UTC|GMT|UT|TU) ?{offset}|(?<![\w)]){offset}|[A-Z]+|\d+", words)
+    offsets = {hours for word in found if (hours := hours_east(word)) is not None}
+    # "CET" and "local (UTC+1)" are as often put over clocks that change in summer; "UTC_1" has
+    # lost its sign.
+    unclear = {"CET", "LOCAL", "LDT", "BST", "DST", "PLUS", "MINUS", "NOT"} & set(found)
+    if len(offsets) != 1 or unclear or re.search(r"(UTC|GMT)[._]+[1-9]", words):
+        return None
+    return fixed_zone(offsets.pop())
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    return {name.casefold(): name for name in zoneinfo.available_timezones()}
+
+
+def from_local(
+    clock: Integers, zone: dt.tzinfo, lines: Integers, options: ReadOptions
+) -> tuple[Instants, Mask]:
+    """The instants of clock times, in the order written, and which of them are uncertain.
+
+    When the clocks go back, an hour comes twice. The order of the rows tells the two apart;
+    where it does not, the earlier is taken and marked uncertain.
+    """
+    uncertain = np.zeros(len(clock), bool)
+    if (offset := zone.utcoffset(None)) is not None:
+        return clock - offset // dt.timedelta(microseconds=1), uncertain
+    index = pd.DatetimeIndex(clock.view("datetime64[us]"))
+    instants = to_instants(index.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")).copy()
+    unsettled = np.flatnonzero(instants < EARLIEST - 24 * HOUR)
+    if len(clock) > 1 and clock[0] > clock[-1]:
+        unsettled = unsettled[::-1]
+    nights = np.flatnonzero(np.abs(np.diff(clock[unsettled])) > 3 * HOUR) + 1
+    for rows in np.split(unsettled, nights) if len(unsettled) else []:
+        earlier, later = _both_readings(index[rows], zone, int(lines[rows[0]]))
+        steps_back = np.flatnonzero(np.diff(clock[rows]) <= 0)
+        instants[rows] = earlier
+        if len(steps_back) == 1:
+            instants[rows[steps_back[0] + 1 :]] = later[steps_back[0] + 1 :]
+        else:
+            uncertain[rows] = True
+    if uncertain.any():
+        options.note(
+            f"Flagged {uncertain.sum():,} time(s) doubtful, the first on line "
+            f"{lines[uncertain][0]}: the clocks went back, and it could be either of two hours."
+        )
+    return instants, uncertain
+
+
+def _both_readings(
+    index: pd.DatetimeIndex, zone: dt.tzinfo, line: int
+) -> tuple[Instants, Instants]:
+    summer, winter = (
+        index.tz_localize(zone, ambiguous=np.full(len(index), is_summer), nonexistent="NaT")
+        for is_summer in (True, False)
+    )
+    if summer.hasnans:
+        raise bad_row(
+            line,
+            f"the time is {index[0]}, which the clocks in {zone} skipped",
+            "If the gauge kept standard time all year, give its offset, as in --timezone +01:00.",
+        )
+    one, other = to_instants(summer), to_instants(winter)
+    return np.minimum(one, other), np.maximum(one, other)
+
+
+def snapped(instants: Instants) -> Instants:
+    """Round times that were kept as fractions of a day: 01:59:59.97 was 02:00."""
+    step = np.median(np.abs(np.diff(instants))) if len(instants) > 1 else HOUR
+    for grain, tolerance in ((MINUTE, 1.5 * SECOND), (SECOND, 0.1 * SECOND)):
+        rounded = (instants + grain // 2) // grain * grain
+        if step > grain / 2 and (np.abs(rounded - instants) <= tolerance).all():
+            return rounded
+    return (instants + 500) // 1000 * 1000

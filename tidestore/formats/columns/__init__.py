@@ -1,0 +1,1 @@
+"""Any table of times and heights: finding its columns, and reading its cells."""

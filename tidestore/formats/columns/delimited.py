@@ -1,0 +1,168 @@
+"""Tables in text, their cells parted by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tidestore.arrays import Mask
+from tidestore.formats.columns.dates import split_stamp
+from tidestore.formats.columns.header import described_table, find_header, is_data
+from tidestore.formats.columns.table import Block, Table
+from tidestore.formats.options import bad_row
+from tidestore.formats.site import Site
+from tidestore.formats.text import Lines, TextFile
+
+SPACES = " "
+
+# A comma comes late because it may be the decimal mark.
+_DELIMITERS = ("\t", ";", "|", ",", SPACES)
+_COMMENT = ("#", "%", "//", "```")
+_HALF_DAY = r"(?i)(\d) ([AP]M)\b"
+_HEAD_LINES = 1000
+
+
+def delimited_table(text: TextFile) -> Table:
+    """Find the delimiter, the names and the first row of data from the opening of the file."""
+    head = _opening(text)
+    delimiter = _delimiter([line for _, line in head])
+    head = [(number, line) for number, line in head if line.strip(f'{delimiter} \t"')]
+    rows = [_cells(line, delimiter) for _, line in head]
+    header = find_header(rows)
+    if delimiter == SPACES and header.top < header.first_row < len(rows):
+        names = _spaced_names(head[header.top][1], header.names, rows[header.first_row :])
+        header = replace(header, names=names)
+    above = [line for _, line in head[: header.top]]
+    headings = [line for _, line in head[header.top : header.first_row]]
+    after = head[header.first_row - 1][0] if header.first_row else 0
+    blocks = _blocks(text, after, delimiter, len(header.names), above + headings)
+    data = [
+        row
+        for row, (_, line) in zip(rows[header.first_row :], head[header.first_row :], strict=True)
+        if not line.startswith(_COMMENT) and line not in headings
+    ]
+    return described_table(header.names, data, blocks, above)
+
+
+def spaced_table(text: TextFile, after_line: int, names: Sequence[str], site: Site) -> Table:
+    """The table of a format whose reader knows where it starts and what its columns are."""
+    lines = [line for number, line in _opening(text) if number > after_line]
+    rows = [_cells(line, SPACES) for line in lines if not line.startswith(_COMMENT)]
+    blocks = _blocks(text, after_line, SPACES, len(names), [])
+    return replace(described_table(names, rows, blocks, []), site=site)
+
+
+def _opening(text: TextFile) -> list[tuple[int, str]]:
+    lines = enumerate((line.strip(" ") for line in text.head.split("\n")), start=1)
+    return [(number, line) for number, line in lines if line.strip()][:_HEAD_LINES]
+
+
+def _delimiter(lines: Sequence[str]) -> str:
+    """The first delimiter that makes data of many lines; with no data, the first that appears."""
+    probe = [*lines[:20], *lines[20:][-20:]]
+    scores = {
+        delimiter: sum(delimiter in line and is_data(_cells(line, delimiter)) for line in probe)
+        for delimiter in _DELIMITERS
+    }
+    # Spaces part a date from its time in any file, so they win only if nothing else works.
+    best = max(scores[delimiter] for delimiter in _DELIMITERS[:-1])
+    if best and 4 * best >= scores[SPACES]:
+        return next(delimiter for delimiter in _DELIMITERS if 2 * scores[delimiter] > best)
+    if scores[SPACES] and not any(line.count(",") > 1 or ";" in line for line in lines[-1:]):
+        return SPACES
+    return next((d for d in _DELIMITERS if any(d in line for line in lines[-1:])), ",")
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return [cell.strip('"') for cell in re.sub(_HALF_DAY, r"\1\2", line).split()]
+    cells = line.split(delimiter)
+    if '"' in line:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip(' \t"') for cell in cells]
+
+
+def _spaced_names(line: str, names: list[str], rows: Sequence[Sequence[str]]) -> list[str]:
+    """Match names to cells, though a name may hold spaces and a date and time share one."""
+    row = max(rows[:20], key=len)
+    line = line.lstrip("#% ")
+    clock = next(
+        (c + 1 for c in range(len(row) - 1) if split_stamp(row[c]) and ":" in row[c + 1]), None
+    )
+    readings = [
+        [name for name in names if name],
+        re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*", line),
+        re.split(r"\s{2,}|\t", line),
+    ]
+    bracketed = [
+        reading for reading in readings if not any(n.startswith(("(", "[")) for n in reading)
+    ]
+    for reading in bracketed:
+        if len(reading) == len(row):
+            return reading
+        if clock is not None and len(reading) == len(row) - 1:
+            return [*reading[:clock], "", *reading[clock:]]
+    return readings[0]
+
+
+def _blocks(
+    text: TextFile, after_line: int, delimiter: str, width: int, headings: Sequence[str]
+) -> Iterator[Block]:
+    for lines in text.blocks(after_line):
+        # Files joined end to end repeat their headings.
+        skipped = _mask(pc.is_in(lines.texts, pa.array(headings, pa.string())))
+        skipped |= _mask(pc.equal(pc.ascii_ltrim(lines.texts, f'{delimiter} \t"'), ""))
+        for mark in _COMMENT:
+            skipped |= _mask(pc.starts_with(lines.texts, mark))
+        if lines := lines.where(~skipped):
+            yield (
+                spaced_block(lines, width)
+                if delimiter == SPACES
+                else _split(lines, delimiter, width)
+            )
+
+
+def _mask(values: pa.Array) -> Mask:
+    mask: Mask = values.to_numpy(zero_copy_only=False)
+    return mask
+
+
+def _split(lines: Lines, delimiter: str, width: int) -> Block:
+    numbers, cells = lines.numbers, pc.split_pattern(lines.texts, delimiter)
+    if (pc.count_substring(cells.values, '"').to_numpy() % 2).any():
+        # A quoted cell holds the delimiter or a line break, which takes a real parser.
+        reader = csv.reader(
+            lines.texts.to_pylist(), delimiter=delimiter, skipinitialspace=True, strict=True
+        )
+        rows, starts = [], [0]
+        try:
+            for row in reader:
+                rows.append(row)
+                starts.append(reader.line_num)
+        except csv.Error:
+            raise bad_row(numbers[starts[-1]], "a quotation mark is not closed") from None
+        numbers, cells = numbers[starts[:-1]], pa.array(rows, pa.list_(pa.string()))
+    return Block.of_cells(numbers, _trimmed(cells), width)
+
+
+def spaced_block(lines: Lines, width: int) -> Block:
+    texts = pc.ascii_trim_whitespace(lines.texts)
+    if pc.any(pc.or_(pc.match_substring(texts, "M"), pc.match_substring(texts, "m"))).as_py():
+        texts = pc.replace_substring_regex(texts, _HALF_DAY, r"\1\2")
+    cells = pc.ascii_split_whitespace(texts)
+    # With nothing to mark an empty cell, a short row is sound only if it stops after its time.
+    short = lines.where(pc.list_value_length(cells).to_numpy() < width)
+    unclear = ~_mask(pc.match_substring_regex(short.texts, r"(?i)(:\d\d( ?[AP]M|Z)?|^\d{12})\s*$"))
+    if unclear.any():
+        raise bad_row(short.numbers[np.argmax(unclear)], f"there are fewer than {width} values")
+    return Block.of_cells(lines.numbers, _trimmed(cells), width)
+
+
+def _trimmed(cells: pa.ListArray) -> pa.ListArray:
+    return pa.ListArray.from_arrays(cells.offsets, pc.ascii_trim(cells.values, ' \t"'))

@@ -1,0 +1,164 @@
+"""Finding where a table starts: its title rows, its names, and its first row of data."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import zip_longest
+
+from tidestore.formats.clocks import zone_in
+from tidestore.formats.columns.dates import clock_of, split_stamp
+from tidestore.formats.columns.headings import TIME, Heading
+from tidestore.formats.columns.layout import LABELS
+from tidestore.formats.columns.numbers import GAPS, is_number
+from tidestore.formats.columns.table import SAMPLE_ROWS, Block, Table
+from tidestore.formats.limits import check_columns
+from tidestore.formats.options import NotARecordError
+from tidestore.formats.site import Site, slug
+
+Row = Sequence[str]
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str]
+    """With the units from any rows beneath. Empty strings if the table has no names."""
+    top: int
+    """The row of names; or the first row of data, if there is none."""
+    first_row: int
+
+
+@lru_cache(maxsize=4096)
+def _is_value(cell: str) -> bool:
+    if len(cell) > 60:
+        return False
+    return is_number(cell) or bool(split_stamp(cell)) or (":" in cell and bool(clock_of(cell)))
+
+
+def is_data(row: Row) -> bool:
+    """Whether the row has at least two values, or a date and a gap."""
+    values = [cell for cell in row[:60] if _is_value(cell)]
+    if len(values) == 1 and len(row) > 1 and split_stamp(values[0]):
+        return all(cell == values[0] or cell.casefold() in GAPS for cell in row)
+    return len(values) > 1
+
+
+def find_header(rows: Sequence[Row]) -> Header:
+    """Look for the data, and then upwards for the row that names most of it."""
+    data = [is_data(row) and not row[0].startswith("#") for row in rows]
+    runs = (i for i in range(len(rows)) if data[i] and all(data[i : i + 3]))
+    anchor = next(runs, data.index(True) if any(data) else len(rows))
+    candidates = [i for i in range(anchor) if _could_be_names(rows[i])]
+    if not any(data):
+        candidates = [i for i in candidates if _recognised(rows[i]) > 1]
+        if not candidates:
+            raise NotARecordError(
+                "It is in no known format, and holds no table of times and heights. Export it "
+                "as CSV, with a column of times such as 2024-01-31 06:30 and one of heights."
+            )
+    width = max((_filled_width(row) for row in rows[anchor : anchor + 3]), default=0)
+    # Names that we know nothing of count only if they stand right above the data.
+    candidates = [
+        i
+        for i in candidates
+        if _recognised(rows[i]) > 1 or (i >= anchor - 3 and len(rows[i]) >= width - 1)
+    ]
+    if not candidates:
+        first = anchor
+        while first and len(rows[first - 1]) >= width and any(map(_is_value, rows[first - 1][1:])):
+            first -= 1
+        return Header([""] * check_columns(width), first, first)
+    top = max(candidates, key=lambda i: (_recognised(rows[i]), not _is_units(rows[i]), i))
+    first = top + 1
+    while first < min(len(rows), top + 4) and not any(
+        cell[:1].isdigit() or _is_value(cell) for cell in rows[first]
+    ):
+        first += 1
+    stacked = zip_longest(*rows[top:first], fillvalue="")
+    names = [
+        " ".join([name, *(f"({u})" for u in below if u)]).strip("#% ") for name, *below in stacked
+    ]
+    check_columns(len(names))
+    return Header(names, top, first)
+
+
+def _filled_width(row: Row) -> int:
+    return max((position + 1 for position, cell in enumerate(row) if cell), default=0)
+
+
+def _could_be_names(row: Row) -> bool:
+    filled = [cell for cell in row if cell]
+    return len(filled) > 1 and not any(map(split_stamp, filled)) and not _is_value(filled[0])
+
+
+def _is_units(row: Row) -> bool:
+    return all(
+        not cell or Heading(cell).is_called(r"\w{1,2}|met(re|er)s|feet|utc|gmt|") for cell in row
+    )
+
+
+def _recognised(row: Row) -> int:
+    """One point for naming a time, and one for naming a measurement."""
+    headings = [Heading(cell) for cell in row[:60] if cell and len(cell) < 200]
+    times = [heading for heading in headings if heading.has(TIME - {"utc", "gmt"})]
+    measured = any(
+        heading.height_rank == 3
+        or heading.weather
+        or heading.is_predicted
+        or (
+            heading.height_rank == 2
+            and len(heading.words[0]) > 2
+            and not heading.is_called("met(re|er)s|feet")
+        )
+        for heading in headings
+        if heading not in times
+    )
+    return bool(times) + measured
+
+
+def described_table(
+    names: Row, rows: Sequence[Row], blocks: Iterable[Block], above: Sequence[str]
+) -> Table:
+    """The table, with whatever the lines `above` it say of its station, unit and zone."""
+    width = len(names)
+    sample = [[*row[:width], *[""] * (width - len(row))] for row in rows[:SAMPLE_ROWS]]
+    preamble = key_values(above)
+    said = {
+        role: next(
+            (v for key, v in preamble.items() if re.fullmatch(pattern, key.replace("-", " "))), None
+        )
+        for role, pattern in LABELS.items()
+    }
+    prose = "\n".join(above)
+    times_in = re.search(r"\btimes (?:are )?(?:given )?(?:in )?(.{1,30})", prose, re.IGNORECASE)
+    heights_in = re.search(r"\b(?:height|level)s? (?:are |is )?in (\w+)", prose, re.IGNORECASE)
+    return Table(
+        names=names,
+        sample=sample,
+        blocks=blocks,
+        preamble=preamble,
+        site=Site(
+            said["code"],
+            said["name"],
+            degrees(said["latitude"]),
+            degrees(said["longitude"]),
+            said["datum"],
+        ),
+        unit=Heading(said["unit"] or (heights_in[1] if heights_in else "")).unit,
+        zone=zone_in(said["zone"] or (times_in[1] if times_in else "")),
+    )
+
+
+def key_values(lines: Iterable[str]) -> Mapping[str, str]:
+    """What lines such as `# Latitude: 51.1` and `Station_Name,Halifax` say, by slug of key."""
+    pairs = (re.match(r"([^:=,;\t]+)[:=,;\t]+(.*)", line.replace('"', "")) for line in lines)
+    return {slug(pair[1]): pair[2].strip(" ,;\t") for pair in pairs if pair}
+
+
+def degrees(text: str | None) -> float | None:
+    """A latitude or longitude such as `-5.5` or `5,5° W`."""
+    match = re.fullmatch(r"([-+]?\d{1,3}(?:[.,]\d*)?) ?°? ?([NSEW]?)", (text or "").strip().upper())
+    if not match:
+        return None
+    value = float(match[1].replace(",", "."))
+    return -abs(value) if match[2] in ("S", "W") else value

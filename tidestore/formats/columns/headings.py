@@ -1,0 +1,138 @@
+"""What a column's name says about it, in English and in the languages of the North Sea."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from tidestore.formats.rows import PRESSURE, WIND_DIRECTION, WIND_SPEED
+from tidestore.formats.site import slug
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_LENGTHS = {
+    spelling: unit
+    for unit, spellings in {
+        "m": "m metre metres meter meters metros",
+        "cm": "cm centimetre centimetres centimeter centimeters",
+        "mm": "mm millimetre millimetres millimeter millimeters",
+        "dm": "dm",
+        "ft": "ft foot feet",
+        "inch": "inch inches",
+    }.items()
+    for spelling in spellings.split()
+}
+TIME = _words(
+    "time date datetime timestamp stamp t ts dt epoch unix utc gmt datum zeit uhrzeit zeitstempel "
+    "tijd tijdstip heure fecha hora data tid dato year yr yyyy hour hhmm"
+)
+_HEIGHT = _words(
+    "height heights level levels elevation elev sealevel waterlevel wl slev sl ssh eta zeta stage "
+    "observed observation obs measured verified preliminary waterstand waterhoogte hoogte "
+    "wasserstand pegel pegelstand hohe hauteur niveau nivel altura livello vannstand"
+)
+_PERHAPS_HEIGHT = _words("tide tidal value values h z depth water valeur waarde meetwaarde wert")
+_PREDICTED = _words(
+    "predicted prediction predictions pred forecast astronomical astro model modelled modeled "
+    "simulated harmonic fitted verwachting astronomisch berekend vorhersage prevision prd"
+)
+_NOT_HEIGHT = _words(
+    "residual residuals resid surge anomaly sigma std stdev error uncertainty inferred limit "
+    "temp temperature wave waves wind gust pressure pres baro barometric salinity conductivity "
+    "humidity battery voltage discharge flow speed velocity direction rain rainfall visibility "
+    "kpa hpa pa psi mb mbar dbar degc celsius volts latitude longitude lon id index count number"
+)
+FLAG = _words("flag flags qc quality qualifier qf qa kwaliteit")
+_DATUMS = _words("mllw mlw msl mtl mhw mhhw navd navd88 ngvd29 stnd nap cd acd odn lat ahd igld")
+
+_HECTOPASCALS = {"hpa": 1, "mb": 1, "mbar": 1, "millibar": 1, "millibars": 1, "hectopascal": 1}
+_HECTOPASCALS_PER = {**_HECTOPASCALS, "kpa": 10, "pa": 0.01, "inhg": 33.8639, "mmhg": 1.33322}
+_METRES_PER_SECOND = {
+    r"m-?(per-|p)?s(ec)?(-?1)?|met(re|er)s?-(per-)?second": 1.0,
+    r"kn|kts?|knots?": 1852 / 3600,
+    r"km-?(per-|p)?h(r|-?1)?|kph": 1 / 3.6,
+    r"mph": 0.44704,
+}
+
+
+def length_unit(word: str) -> str | None:
+    return _LENGTHS.get(word.casefold())
+
+
+def weather_factor(quantity: str, unit: str) -> float | None:
+    """What a value in `unit` is multiplied by for the store, or None if `unit` names none."""
+    words = slug(unit)
+    if quantity == PRESSURE:
+        known = re.sub(r"\b(in|mm)-hg\b", r"\1hg", words).split("-")
+        return next((_HECTOPASCALS_PER[w] for w in known if w in _HECTOPASCALS_PER), None)
+    if quantity == WIND_SPEED:
+        speeds = _METRES_PER_SECOND.items()
+        return next((f for pattern, f in speeds if re.search(rf"\b({pattern})\b", words)), None)
+    return None if re.search(r"\brad", words) else 1.0
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+    @cached_property
+    def words(self) -> list[str]:
+        """In lower case, with `WaterLevel` parted but `hPa` left whole."""
+        return slug(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\bm)(?=[A-Z]{2})", " ", self.text)).split(
+            "-"
+        )
+
+    def has(self, words: frozenset[str] | set[str]) -> bool:
+        return not words.isdisjoint(self.words)
+
+    def is_called(self, pattern: str) -> bool:
+        """Whether the words, joined by spaces and without any in brackets, match."""
+        bare = Heading(re.sub(r"[(\[].*", "", self.text))
+        return re.fullmatch(pattern, " ".join(bare.words)) is not None
+
+    @property
+    def unit(self) -> str | None:
+        units = {unit for word in self.words if (unit := length_unit(word))}
+        if not units and self.words[-1] == "in" and len(self.words) > 1:
+            return "inch"
+        # "0.1 mm" and "m x 100" are scaled, and "m/s" is no length.
+        scaled = re.search(r"\d ?[cm]?m\b|\b[cm]?m ?([x*] ?\d|/)", self.text, re.IGNORECASE)
+        return units.pop() if len(units) == 1 and not scaled else None
+
+    @property
+    def datum(self) -> str | None:
+        return next((word.upper() for word in self.words if word in _DATUMS), None)
+
+    @property
+    def is_predicted(self) -> bool:
+        return self.has(_PREDICTED)
+
+    @property
+    def height_rank(self) -> int:
+        """3 if it names a water level, 2 if it may, 1 if it says nothing, 0 if it is not one."""
+        if self.is_predicted or self.has(_NOT_HEIGHT | FLAG) or self.is_called("lat|no|n|nr|row"):
+            return 0
+        if self.has({"sensor", "station", "gauge", "datum"}) and self.has({"elevation", "height"}):
+            return 2
+        if self.has(_HEIGHT):
+            return 3
+        return 2 if self.has(_PERHAPS_HEIGHT) or self.unit else 1
+
+    @property
+    def weather(self) -> str | None:
+        """The store's column for it, if it is air pressure or wind."""
+        if self.is_predicted or self.has(FLAG | {"gust", "gusts", "max", "min", "u", "v", "std"}):
+            return None
+        if self.has({"baro", "barom", "barometer", "barometric", "luftdruck", "luchtdruk", "slp"}):
+            return PRESSURE
+        if self.has({"pressure", "pres", "press"}):
+            # A logger's absolute pressure includes the water above it.
+            plain = self.is_called(r"pressure( \w+)?") and self.has(set(_HECTOPASCALS))
+            return PRESSURE if plain or self.has({"air", "atm", "atmospheric", "msl"}) else None
+        if self.has({"wdir", "winddir"}) or (self.has({"wind"}) and self.has({"dir", "direction"})):
+            return WIND_DIRECTION
+        if self.has({"wspd", "windspeed"}) or (self.has({"wind"}) and self.has({"speed", "spd"})):
+            return WIND_SPEED
+        return None

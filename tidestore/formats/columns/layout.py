@@ -1,0 +1,157 @@
+"""Which column of a table holds what."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from tidestore.errors import InputError
+from tidestore.formats.columns.codes import turn_of
+from tidestore.formats.columns.headings import FLAG, Heading, weather_factor
+from tidestore.formats.columns.numbers import GAPS, is_number
+from tidestore.formats.columns.table import Table
+from tidestore.formats.columns.time_columns import TimeColumns, find_time_columns
+from tidestore.formats.options import NotARecordError, ReadOptions, quoted
+from tidestore.formats.site import slug
+
+LABELS = {
+    "code": r"(station|site|gauge|platform|uhslc) ?(id|code|no|number|num)|stid",
+    "name": r"(station|site|gauge|platform|port|location)( ?name)?|name|stn|locatie",
+    "latitude": r"lat|latitude( \w+)*",
+    "longitude": r"lon|long|lng|longitude( \w+)*",
+    "datum": r"(vertical )?datum( information| name)?",
+    "unit": r"(height )?units?|eenheid|einheit",
+    "zone": r"(time ?)?zone|tz",
+}
+"""What describes a station, whether in a column of its own or on a line above the table."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    times: TimeColumns
+    heights: Sequence[int]
+    """In order of preference: a verified value stands before a preliminary one."""
+    weather: Mapping[str, tuple[int, float]]
+    """Each quantity's column, and its factor to the store's unit."""
+    labels: Mapping[str, int]
+    """The columns of repeated words: those of LABELS, `flag` and `turn`."""
+
+
+def find_layout(table: Table, options: ReadOptions) -> Layout:
+    times = find_time_columns(table)
+    free = {c: Heading(name) for c, name in enumerate(table.names) if c not in times.columns}
+    chosen = None if options.column is None else named_column(table.names, options.column)
+    labels = _label_columns(table, {c: heading for c, heading in free.items() if c != chosen})
+    free = {column: heading for column, heading in free.items() if column not in labels.values()}
+    weather = _weather_columns(table, free, options)
+    heights = _height_columns(table, free, bool(weather)) if chosen is None else [chosen]
+    if chosen is not None and Heading(table.names[chosen]).is_predicted:
+        options.note(
+            f"The column {quoted(table.names[chosen])} is a prediction, not a measurement."
+        )
+    if heights and table.flags is None and (flag := _flag_column(free, heights[0])) is not None:
+        labels["flag"] = flag
+    return Layout(times, heights, weather, labels)
+
+
+def named_column(names: Sequence[str], wanted: str) -> int:
+    """The column with this name, or whose name begins so, or with this number from 1."""
+    tests = (
+        lambda name: name == wanted,
+        lambda name: slug(name) == slug(wanted),
+        lambda name: f"{slug(name)}-".startswith(f"{slug(wanted)}-"),
+    )
+    for test in tests:
+        if len(found := [column for column, name in enumerate(names) if test(name)]) == 1:
+            return found[0]
+    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(names):
+        return int(wanted) - 1
+    raise InputError(
+        f"No one column is called {wanted!r}. Give --column a name or a number from: "
+        f"{_listed(names, range(len(names)))}."
+    )
+
+
+def _listed(names: Sequence[str], columns: Sequence[int]) -> str:
+    shown = [f"{c + 1} {quoted(names[c])}" if names[c] else str(c + 1) for c in columns[:20]]
+    return ", ".join(shown + ["..."] * (len(columns) > 20))
+
+
+def _label_columns(table: Table, free: Mapping[int, Heading]) -> dict[str, int]:
+    labels: dict[str, int] = {}
+    for column, heading in free.items():
+        cells = table.cells(column)
+        role = next((role for role, pattern in LABELS.items() if heading.is_called(pattern)), None)
+        if role == "name" and cells and cells[0].isdigit():
+            role = "code"
+        turns = [turn for cell in cells if (turn := turn_of(cell))]
+        # Both kinds must show, in about equal numbers: a lone L or H may be a quality letter.
+        highs = sum(kind == 0 for kind, _ in turns)
+        if 2 * len(turns) > len(table.sample) and 0.2 < highs / len(turns) < 0.8:
+            role = "turn"
+        if role:
+            labels.setdefault(role, column)
+    return labels
+
+
+def _weather_columns(
+    table: Table, free: Mapping[int, Heading], options: ReadOptions
+) -> dict[str, tuple[int, float]]:
+    weather: dict[str, tuple[int, float]] = {}
+    for column, heading in free.items():
+        if heading.weather is None or heading.weather in weather:
+            continue
+        factor = weather_factor(heading.weather, heading.text)
+        if factor is None or not _is_numeric(table, column):
+            options.note(
+                f"Left out the column {quoted(heading.text)}: it needs numbers and a unit."
+            )
+        else:
+            weather[heading.weather] = column, factor
+    return weather
+
+
+def _height_columns(table: Table, free: Mapping[int, Heading], has_weather: bool) -> list[int]:
+    ranks = {column: heading.height_rank for column, heading in free.items() if not heading.weather}
+    # A column called a level is the one even if its cells are bad: they are reported by line.
+    ranks = {
+        column: rank
+        for column, rank in ranks.items()
+        if rank == 3 or (rank and _is_numeric(table, column) and (rank == 2 or table.cells(column)))
+    }
+    predicted = [heading.text for heading in free.values() if heading.is_predicted]
+    best = max(ranks.values(), default=0)
+    columns = [column for column, rank in ranks.items() if rank == best]
+    if len(columns) > 1:
+        columns = [column for column in columns if _is_numeric(table, column)] or columns
+    if best <= 1 and has_weather:
+        return []
+    if predicted and best <= 1:
+        raise InputError(
+            f"It holds predictions, under {quoted(predicted[0])}, and no observations. "
+            "Download the measured water levels."
+        )
+    if not columns:
+        raise NotARecordError(
+            "It has no column of water levels. If one of these is, name it with --column: "
+            f"{_listed(table.names, list(free) or range(len(table.names)))}."
+        )
+    stages = [[c for c in columns if free[c].has({word})] for word in ("verified", "preliminary")]
+    if len(columns) == 2 and all(stages) and free[columns[0]].unit == free[columns[1]].unit:
+        return [stage[0] for stage in stages]
+    if len(columns) > 1:
+        raise InputError(
+            f"Several columns could be the heights: {_listed(table.names, columns)}. "
+            "Choose one by name or number with --column (in Python, column=)."
+        )
+    return columns
+
+
+def _flag_column(free: Mapping[int, Heading], height: int) -> int | None:
+    """The heights' own quality column, and not that of a temperature beside them."""
+    own = set(free[height].words if height in free else ()) | FLAG | {"code", "data", "value"}
+    flags = [c for c, h in free.items() if c != height and h.has(FLAG) and own.issuperset(h.words)]
+    return min(flags, key=lambda column: (column < height, abs(column - height)), default=None)
+
+
+def _is_numeric(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.cells(column)[:40] if cell.casefold() not in GAPS]
+    return 2 * sum(map(is_number, cells)) >= len(cells)

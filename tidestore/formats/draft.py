@@ -1,0 +1,145 @@
+"""What a reader found in a file, and the screening that makes a Record of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tidestore.arrays import Floats, Instants, Integers
+from tidestore.errors import InputError
+from tidestore.formats.clocks import EARLIEST, LATEST
+from tidestore.formats.merging import merged_weather
+from tidestore.formats.options import NO_ROWS, ReadOptions
+from tidestore.formats.record import Record
+from tidestore.formats.rows import COLUMNS, PRESSURE, WIND_DIRECTION, WIND_SPEED, Codes, Flag, Rows
+from tidestore.formats.site import Site
+from tidestore.samples import suspect_heights
+from tidestore.times import to_timestamp
+from tidestore.units import metres_per
+
+# Pressure allows for a mountain lake. Fill values of 99 and beyond fall outside all three.
+_POSSIBLE = {PRESSURE: (600.0, 1100.0), WIND_SPEED: (0.0, 90.0), WIND_DIRECTION: (0.0, 360.0)}
+_GREATEST_RANGE_M = 40.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    """One station's rows in the order of the file, and in its unit. NaN is missing."""
+
+    site: Site
+    instants: Instants
+    heights: Floats | None = None
+    unit: str = "m"
+    flags: Codes | None = None
+    turns: Codes | None = None
+    """For high and low waters, the Kind and Label of each row."""
+    weather: Mapping[str, Floats] = field(default_factory=dict)
+    lines: Integers | None = None
+    repeats_times: bool = False
+    """Whether the agency is known to publish two values for one time, which users cannot mend."""
+
+
+def screened(draft: Draft, options: ReadOptions) -> Record:
+    """Convert to metres, flag what cannot be a height, sort, and merge repeated rows."""
+    if not len(draft.instants):
+        raise InputError(NO_ROWS)
+    if draft.instants.min() < EARLIEST or draft.instants.max() >= LATEST:
+        raise InputError("It has times outside the years 1678 to 2261. Check its dates.")
+    rows = {table: Rows.empty(table) for table in COLUMNS}
+    if draft.heights is not None:
+        heights_m, flags = _flagged(draft, draft.heights, options)
+        columns = {"height_m": heights_m, "flag": flags}
+        if draft.turns is not None:
+            columns |= {"kind": draft.turns[:, 0], "label": draft.turns[:, 1]}
+        table = "observations" if draft.turns is None else "turning_points"
+        levels = Rows(draft.instants, {name: columns[name] for name in COLUMNS[table]})
+        rows[table] = _in_order(levels, draft, options)
+    if draft.weather:
+        rows["weather"] = _weather(draft, options)
+    site = draft.site.tidied()
+    return Record(
+        station_id=site.code,
+        name=site.name,
+        latitude=site.latitude,
+        longitude=site.longitude,
+        datum=site.datum,
+        source=site.source,
+        _rows=rows,
+    )
+
+
+def _flagged(draft: Draft, heights: Floats, options: ReadOptions) -> tuple[Floats, Codes]:
+    flags = np.zeros(len(heights), np.uint8) if draft.flags is None else draft.flags.copy()
+    flags[~np.isfinite(heights)] = Flag.MISSING
+    present = flags != Flag.MISSING
+    scale = metres_per(draft.unit)
+    # Rounding makes 1554 mm the very float that 1.554 m is, so that they compare as the same.
+    heights_m = heights.copy() if scale == 1 else (heights.clip(-1e99, 1e99) * scale).round(9)
+    fill, impossible = np.zeros((2, len(heights)), bool)
+    fill[present], impossible[present] = suspect_heights(heights_m[present])
+    if scale != 1:
+        # A fill value is conventional in the file's own unit, in which −99 may be a real height.
+        fill[present] |= (
+            suspect_heights(heights[present])[0] & (impossible | (heights <= -999))[present]
+        )
+    for suspect, flag, what in (
+        (impossible & ~fill, Flag.IMPOSSIBLE, "impossible height(s)"),
+        (fill, Flag.MISSING, "fill value(s) as missing"),
+    ):
+        if suspect.any():
+            first = int(suspect.argmax())
+            options.note(
+                f"Flagged {suspect.sum():,} {what}, the first {heights[first]:g} {draft.unit} "
+                f"at {to_timestamp(draft.instants[first])}."
+            )
+            flags[suspect] = flag
+    heights_m[flags == Flag.MISSING] = np.nan
+    good = heights_m[flags == Flag.GOOD]
+    if not len(good):
+        options.note(f"All {len(flags):,} of its heights are flagged or missing.")
+    elif (spread := float(good.max()) - float(good.min())) > _GREATEST_RANGE_M:
+        options.note(f"Its heights range over {spread:,.0f} m. Are they really in {draft.unit}?")
+    return heights_m, flags
+
+
+def _in_order(rows: Rows, draft: Draft, options: ReadOptions) -> Rows:
+    """Sort, and of several rows for one time keep the best flagged."""
+    if rows.increasing:
+        return rows
+    order = np.lexsort((rows["flag"], rows.instants))
+    rows = rows.take(order)
+    repeated = rows.instants[1:] == rows.instants[:-1]
+    heights_m, flags = rows["height_m"], rows["flag"]
+    differ = np.abs(np.diff(heights_m.clip(-1e99, 1e99))) > 1e-9
+    clashes = np.flatnonzero(repeated & differ & (flags[1:] == Flag.GOOD))
+    if len(clashes):
+        first = clashes[0]
+        where = (
+            ""
+            if draft.lines is None
+            else " on lines {} and {}".format(*draft.lines[order[first : first + 2]])
+        )
+        clash = (
+            f"{to_timestamp(rows.instants[first])} has two heights, {heights_m[first]:g} and "
+            f"{heights_m[first + 1]:g} m{where} ({len(clashes):,} such in all)."
+        )
+        if not draft.repeats_times:
+            raise InputError(
+                f"{clash} Delete the wrong rows; or, if the clocks went back then, "
+                "name the zone, as in --timezone Europe/London."
+            )
+        options.note(f"{clash} They are flagged doubtful.")
+        flags[np.isin(rows.instants, rows.instants[clashes])] = Flag.DOUBTFUL
+    return rows.take(np.concatenate([[True], ~repeated]))
+
+
+def _weather(draft: Draft, options: ReadOptions) -> Rows:
+    columns = {}
+    for name, (least, most) in _POSSIBLE.items():
+        values = draft.weather.get(name, np.full(len(draft.instants), np.nan))
+        wild = (values < least) | (values > most)
+        if wild.any():
+            options.note(f"Left out {wild.sum():,} fill or impossible value(s) of {name}.")
+        columns[name] = np.where(wild, np.nan, values).round(6)
+    measured = np.any([~np.isnan(values) for values in columns.values()], axis=0)
+    return merged_weather(Rows(draft.instants, columns).take(measured))

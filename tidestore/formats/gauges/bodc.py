@@ -1,0 +1,47 @@
+"""The British Oceanographic Data Centre's files for the UK tide gauge network: metres, GMT."""
+
+import datetime as dt
+import re
+from dataclasses import replace
+
+from tidestore.errors import InputError
+from tidestore.formats.columns.delimited import spaced_table
+from tidestore.formats.columns.drafting import read_table
+from tidestore.formats.columns.header import degrees, key_values
+from tidestore.formats.draft import Draft
+from tidestore.formats.options import ReadOptions
+from tidestore.formats.site import Site
+from tidestore.formats.text import TextFile
+
+_COLUMNS = re.compile(
+    r"^ *Cycle +Date +Time +(\S.*)\s+Number +yyyy.*", re.MULTILINE | re.IGNORECASE
+)
+
+
+def recognises(text: TextFile) -> bool:
+    return _COLUMNS.search(text.head) is not None
+
+
+def read(text: TextFile, options: ReadOptions) -> list[Draft]:
+    columns = next(_COLUMNS.finditer(text.head))
+    said = key_values(text.head[: columns.start()].splitlines())
+    parameters = columns[1].split()
+    # BODC's codes for the height of the sea's surface all begin so.
+    levels = [code for code in parameters if code.upper().startswith("ASLV")]
+    if not levels:
+        raise InputError(
+            f"It holds {', '.join(parameters[:10])}, and no sea level. "
+            "Download the surface elevations, whose code begins ASLV."
+        )
+    site = Site(
+        code=said.get("port"),
+        name=said.get("site"),
+        latitude=degrees(said.get("latitude")),
+        longitude=degrees(said.get("longitude")),
+        datum=re.sub("(?i)^the data refer to ", "", said.get("datum-information", "")),
+        source="BODC",
+    )
+    names = ["Cycle", "Date", "Time", *parameters]
+    table = spaced_table(text, text.head.count("\n", 0, columns.end()) + 1, names, site)
+    table = replace(table, unit="m", zone=dt.UTC, fill_value=-99)
+    return read_table(table, replace(options, column=options.column or levels[0]))

@@ -1,0 +1,195 @@
+"""Rijkswaterstaat's DIA files: blocks of series or of high and low waters, in UTC+1 all year."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tidestore.arrays import Floats, Instants, Integers
+from tidestore.errors import InputError
+from tidestore.formats.clocks import fixed_zone
+from tidestore.formats.columns.headings import weather_factor
+from tidestore.formats.columns.numbers import NumberColumn, number_in
+from tidestore.formats.columns.stamps import Stamps, clock_times
+from tidestore.formats.columns.table import Block
+from tidestore.formats.draft import Draft
+from tidestore.formats.gauges.dutch_grid import position
+from tidestore.formats.limits import check_rows
+from tidestore.formats.options import ReadOptions, bad_row, quoted, unstated
+from tidestore.formats.rows import PRESSURE, WIND_DIRECTION, WIND_SPEED, Codes, Flag, Kind, Label
+from tidestore.formats.site import Site
+from tidestore.formats.text import Lines, TextFile
+from tidestore.times import DAY, HOUR, MINUTE, SECOND
+
+_WEATHER = {"LUCHTDK": PRESSURE, "WINDSHD": WIND_SPEED, "WINDRTG": WIND_DIRECTION}
+_STEPS = {"s": SECOND, "min": MINUTE, "h": HOUR, "d": DAY, "cs": SECOND // 100}
+_QUALITY = {
+    "": Flag.GOOD,
+    "0": Flag.GOOD,
+    "00": Flag.GOOD,
+    "25": Flag.INTERPOLATED,
+    "99": Flag.MISSING,
+}
+_TURNS = {
+    "1": (Kind.HIGH, Label.NONE),
+    "2": (Kind.LOW, Label.NONE),
+    "3": (Kind.LOW, Label.FIRST),
+    "4": (Kind.HIGH, Label.BETWEEN),  # the agger, between two low waters
+    "5": (Kind.LOW, Label.SECOND),
+}
+
+
+@dataclass
+class _Series:
+    """One block: its header's fields by their three-letter code, and its lines of values."""
+
+    line: int
+    header: dict[str, list[str]]
+    rows: list[Lines] = field(default_factory=list)
+
+    def said(self, code: str, index: int) -> str:
+        return [*self.header.get(code, []), *[""] * (index + 1)][index]
+
+    @property
+    def has_turns(self) -> bool:
+        return "MUX" in self.header
+
+    def of_heights(self, code: str, multiplexed: str, index: int) -> str:
+        """A field that high and low waters give for each of two channels, the heights last."""
+        return self.said(multiplexed, index + 1) if self.has_turns else self.said(code, index)
+
+
+def recognises(text: TextFile) -> bool:
+    return text.head.lstrip().upper().startswith("[IDT;")
+
+
+def read(text: TextFile, options: ReadOptions) -> list[Draft]:
+    options.settled_zone(fixed_zone(1))
+    drafts, others = [], []
+    for series in _blocks(text):
+        parameter = series.of_heights("PAR", "MXP", 0).upper()
+        if parameter in ((options.column or "WATHTE").upper(), *_WEATHER):
+            drafts.append(_draft(series, parameter, options))
+        else:
+            others.append(f"{quoted(parameter)} ({series.of_heights('PAR', 'MXP', 1)[:60]})")
+    if others and not drafts:
+        predicted = ", which is a prediction," if "BRKD" in others[0] else ""
+        raise InputError(f"It holds {others[0]}{predicted} and no observations. Download WATHTE.")
+    if others:
+        options.note(f"Left out what is not an observed water level: {', '.join(others[:5])}.")
+    return drafts
+
+
+def _blocks(text: TextFile) -> Iterator[_Series]:
+    series, in_values = _Series(1, {}), False
+    for lines in text.blocks():
+        marks = np.flatnonzero(pc.starts_with(lines.texts, "[").to_numpy(zero_copy_only=False))
+        for rows in np.split(np.arange(len(lines)), marks):
+            if not len(rows):
+                continue
+            run = Lines(lines.numbers[rows], lines.texts.take(rows))
+            if (section := run.texts[0].as_py().upper()).startswith("["):
+                if in_values:
+                    yield series
+                    # A further period of the same series need not repeat its description.
+                    header = {} if section.startswith(("[W3H", "[IDT")) else dict(series.header)
+                    series = _Series(int(run.numbers[0]), header)
+                in_values = section.startswith("[WRD")
+                run = Lines(run.numbers[1:], run.texts[1:])
+            if in_values:
+                series.rows.append(run)
+            else:
+                for code, *fields in (line.split(";") for _, line in run):
+                    series.header[code.upper()] = [text.strip() for text in fields]
+    if not in_values:
+        raise bad_row(series.line, "a block begins that has no values", "Download it again.")
+    yield series
+
+
+def _draft(series: _Series, parameter: str, options: ReadOptions) -> Draft:
+    timed = series.has_turns or series.said("TYP", 0).upper() == "TN"
+    entries = _entries(series, 5 if series.has_turns else 4 if timed else 2)
+    if timed:
+        stamps = Stamps.of_text(entries.lines, entries.text(0), entries.text(1))
+        clock = clock_times([stamps], "ymd", options)
+    else:
+        clock = _even_times(series, len(entries.lines), options)
+    value, quality = (4, 3) if series.has_turns else (2, 3) if timed else (0, 1)
+    values = NumberColumn(parameter).read(entries.lines, entries.text(value))[0]
+    flags = entries.flags(quality, _QUALITY, Flag.DOUBTFUL)
+    draft = Draft(site=_site(series), instants=clock - HOUR, lines=entries.lines)
+    unit = series.of_heights("EHD", "MXE", 1)
+    if parameter in _WEATHER:
+        return replace(draft, weather=_weather(_WEATHER[parameter], unit, values, flags))
+    if (settled := options.settled_unit(unit or None)) is None:
+        raise unstated("unit")
+    turns = _turns(entries) if series.has_turns else None
+    return replace(draft, heights=values, unit=settled, flags=flags, turns=turns)
+
+
+def _entries(series: _Series, width: int) -> Block:
+    """The values, which colons part from each other, and slashes from their quality."""
+    if not sum(map(len, series.rows)):
+        raise bad_row(series.line, "a block begins that has no values", "Download it again.")
+    texts = pa.concat_arrays([lines.texts for lines in series.rows])
+    numbers = np.concatenate([lines.numbers for lines in series.rows])
+    entries = pc.split_pattern(pc.ascii_rtrim(texts, ": "), ":")
+    check_rows(len(entries.values))
+    lines = numbers[pc.list_parent_indices(entries).to_numpy()]
+    cells = pc.split_pattern(
+        pc.replace_substring(pc.ascii_trim(entries.values, " "), "/", ";"), ";"
+    )
+    return Block.of_cells(lines, cells, width)
+
+
+def _even_times(series: _Series, count: int, options: ReadOptions) -> Instants:
+    dates, clocks = (pa.array([series.said("TYD", i), series.said("TYD", i + 2)]) for i in (0, 1))
+    lines: Integers = np.full(2, series.line)
+    first, last = clock_times([Stamps.of_text(lines, dates, clocks)], "ymd", options).tolist()
+    length = number_in(series.said("TYD", 4)) or 0
+    step = round(min(length, 1e6) * _STEPS.get(series.said("TYD", 5).lower(), 0))
+    if step <= 0:
+        raise bad_row(
+            series.line, "a block begins whose TYD line has no step", "Download it again."
+        )
+    if (expected := (last - first) // step + 1) != count:
+        # The values carry no times, so one that is lost would shift all those after it.
+        problem = f"a block begins that has {count:,} values for {expected:,} times"
+        raise bad_row(series.line, problem, "Download it again.")
+    return first + step * np.arange(count, dtype=np.int64)
+
+
+def _turns(entries: Block) -> Codes:
+    which = pc.index_in(entries.text(2), pa.array(list(_TURNS)))
+    if which.null_count:
+        row = pc.index(which.is_null(), True).as_py()
+        raise bad_row(entries.lines[row], f"{quoted(entries.text(2)[row])} is no code of a turn")
+    codes: Codes = np.array(list(_TURNS.values()), np.uint8)[which.to_numpy()]
+    return codes
+
+
+def _weather(quantity: str, unit: str, values: Floats, flags: Codes) -> dict[str, Floats]:
+    if (factor := weather_factor(quantity, unit)) is None:
+        raise InputError(f"{quoted(unit)} is not a known unit of {quantity}. Convert the file.")
+    return {quantity: np.where(flags == Flag.GOOD, values * factor, np.nan)}
+
+
+def _site(series: _Series) -> Site:
+    x, y = (number_in(series.said("LOC", index)) for index in (4, 5))
+    latitude = longitude = None
+    if x is not None and y is not None:
+        if series.said("LOC", 3).upper() == "RD":
+            latitude, longitude = position(x / 100, y / 100)
+        elif series.said("LOC", 3).upper() in ("W84", "E50"):
+            latitude, longitude = _sexagesimal(y), _sexagesimal(x)
+    datum = series.of_heights("HDH", "MXH", 0)
+    return Site(
+        series.said("LOC", 0), series.said("LOC", 1), latitude, longitude, datum, "Rijkswaterstaat"
+    )
+
+
+def _sexagesimal(packed: float) -> float:
+    """Degrees from DDMMSSss."""
+    return round(packed // 1e6 + packed // 1e4 % 100 / 60 + packed % 1e4 / 360_000, 4)

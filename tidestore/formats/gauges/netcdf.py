@@ -1,0 +1,213 @@
+"""Station series in CF NetCDF, among them UHSLC's and Copernicus Marine's."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tidestore.arrays import Floats, Integers
+from tidestore.errors import InputError
+from tidestore.formats import limits
+from tidestore.formats.columns.headings import Heading, length_unit, weather_factor
+from tidestore.formats.columns.layout import named_column
+from tidestore.formats.draft import Draft
+from tidestore.formats.gauges import cf
+from tidestore.formats.gauges.uhslc import station_zero
+from tidestore.formats.options import NotARecordError, ReadOptions, quoted, unstated
+from tidestore.formats.rows import PRESSURE, WIND_DIRECTION, WIND_SPEED, Flag
+from tidestore.formats.site import Site
+
+SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+_LEVELS = ("water_surface_height", "sea_surface_height", "sea_surface_elevation", "sea_level")
+_WEATHER = {
+    "air_pressure_at_mean_sea_level": PRESSURE,
+    "air_pressure_at_sea_level": PRESSURE,
+    "air_pressure": PRESSURE,
+    "surface_air_pressure": PRESSURE,
+    "wind_speed": WIND_SPEED,
+    "wind_from_direction": WIND_DIRECTION,
+}
+
+
+def read(path: Path, options: ReadOptions) -> list[Draft]:
+    with cf.opened(path) as dataset:
+        level = _level(dataset, options)
+        drafts = [] if level is None else list(_heights(dataset, level, options))
+        drafts += _weather(dataset, options)
+        if not drafts:
+            raise NotARecordError(
+                "It has no variable of water levels. If one of these is, name it with --column: "
+                f"{', '.join(map(quoted, list(dataset.variables)[:20]))}."
+            )
+        return drafts
+
+
+def _level(dataset: Any, options: ReadOptions) -> Any:
+    """The variable that holds the observed heights, if there is one."""
+    variables = list(dataset.variables.values())
+    if options.column is not None:
+        return variables[named_column(list(dataset.variables), options.column)]
+    series = [v for v in variables if cf.is_numeric(v) and cf.time_of(dataset, v) is not None]
+    ranks = [_rank(variable) for variable in series]
+    best = [
+        variable for variable, rank in zip(series, ranks, strict=True) if rank == max(ranks) > 1
+    ]
+    if len(best) > 1:
+        raise InputError(
+            f"Several variables could be the heights: {', '.join(quoted(v.name) for v in best[:20])}. "
+            "Choose one with --column (in Python, column=)."
+        )
+    if not best and (predicted := [v.name for v in series if _is_predicted(v)]):
+        raise InputError(
+            f"It holds predictions, under {quoted(predicted[0])}, and no observations. "
+            "Download the measured water levels."
+        )
+    return best[0] if best else None
+
+
+def _is_predicted(variable: Any) -> bool:
+    standard = cf.text(variable, "standard_name")
+    described = Heading(f"{variable.name} {cf.text(variable, 'long_name')}")
+    return described.is_predicted or standard.startswith("tidal_") or "due_to" in standard
+
+
+def _rank(variable: Any) -> int:
+    standard, unit = cf.text(variable, "standard_name"), cf.text(variable, "units")
+    # A second word in a standard name makes it that quantity's flag, or its error.
+    if _is_predicted(variable) or " " in standard or cf.text(variable, "flag_meanings"):
+        return 0
+    if standard.startswith(_LEVELS):
+        return 4
+    if (unit and not length_unit(unit)) or standard or cf.text(variable, "axis"):
+        return 0
+    ranks = [Heading(name).height_rank for name in (variable.name, cf.text(variable, "long_name"))]
+    return 0 if 0 in ranks else max(ranks)
+
+
+def _heights(dataset: Any, level: Any, options: ReadOptions) -> Iterator[Draft]:
+    unit = options.settled_unit(cf.text(level, "units") or None)
+    if unit is None:
+        raise unstated("unit")
+    for station, draft, values in _series(dataset, level, options):
+        # UHSLC keeps heights too large for their type less this offset.
+        offset = cf.station_number(dataset, "reference_offset", station) or 0.0
+        site = replace(draft.site, datum=_datum(dataset, level, station))
+        yield replace(draft, site=site, heights=values + offset, unit=unit)
+
+
+def _weather(dataset: Any, options: ReadOptions) -> list[Draft]:
+    drafts, done = [], set()
+    for standard, quantity in _WEATHER.items():
+        for variable in dataset.variables.values():
+            factor = weather_factor(quantity, cf.text(variable, "units"))
+            if cf.text(variable, "standard_name") != standard or quantity in done:
+                continue
+            if factor is None or cf.time_of(dataset, variable) is None:
+                options.note(f"Left out {quoted(variable.name)}: it needs times and a unit.")
+                continue
+            done.add(quantity)
+            for _, draft, values in _series(dataset, variable, options):
+                good = np.where(draft.flags == Flag.GOOD, values * factor, np.nan)
+                drafts.append(replace(draft, weather={quantity: good}))
+    return drafts
+
+
+def _series(
+    dataset: Any, variable: Any, options: ReadOptions
+) -> Iterator[tuple[int, Draft, Floats]]:
+    """Each station's index, its times and flags, and its values of this variable."""
+    time = cf.time_of(dataset, variable)
+    if time is None or not cf.is_numeric(variable):
+        raise InputError(
+            f"{quoted(variable.name)} is not a series in time. Choose another --column."
+        )
+    values, flags = cf.numbers(variable), cf.flags(dataset, variable)
+    instants, timed = cf.instants(time, options)
+    time_flags = cf.flags(dataset, time)
+    for station, cells, times in _stations(dataset, variable, time, values):
+        kept = timed.ravel()[times]
+        if untimed := int((~kept & np.isfinite(values.ravel()[cells])).sum()):
+            options.note(f"Left out {untimed:,} value(s) of {quoted(variable.name)} with no time.")
+        cells, times = cells[kept], times[kept]
+        if len(cells):
+            draft = Draft(
+                site=_site(dataset, station),
+                instants=instants.ravel()[times],
+                flags=np.maximum(flags.ravel()[cells], time_flags.ravel()[times]),
+                repeats_times=True,
+            )
+            yield station, draft, values.ravel()[cells]
+
+
+def _stations(
+    dataset: Any, variable: Any, time: Any, values: Floats
+) -> Iterator[tuple[int, Integers, Integers]]:
+    """Each station's index, and where its values and its times lie in the flattened variables."""
+    if variable.ndim == 1:
+        for station, rows in enumerate(
+            cf.ragged_rows(dataset, variable.dimensions[0], len(values))
+        ):
+            yield station, rows, rows
+        return
+    along = cf.time_dimension(dataset, time)
+    axis = variable.dimensions.index(along)
+    spread = [
+        n
+        for n, size in zip(variable.dimensions, values.shape, strict=True)
+        if n != along and size > 1
+    ]
+    if len(spread) > 1:
+        raise InputError(
+            f"{quoted(variable.name)} is a grid over {' and '.join(spread)}, not a station's series. "
+            "Cut out one point."
+        )
+    cells = np.moveaxis(np.arange(values.size).reshape(values.shape), axis, -1)
+    times = np.moveaxis(np.arange(time.size).reshape(time.shape), time.dimensions.index(along), -1)
+    cells, times = (array.reshape(-1, values.shape[axis]) for array in (cells, times))
+    limits.check_stations(len(cells))
+    times = np.broadcast_to(times, cells.shape)
+    filled = [row for row in range(len(cells)) if np.isfinite(values.ravel()[cells[row]]).any()]
+    if not spread or cf.is_station_dimension(dataset, spread[0]):
+        for row in filled or [0]:
+            yield row, cells[row], times[row]
+    elif len(filled) > 1:
+        raise InputError(
+            f"{quoted(variable.name)} has {len(filled)} series along {spread[0]}, which is not "
+            "named as stations. Cut out one, or add a variable station_name."
+        )
+    else:  # Copernicus gives each instrument of a platform a depth of its own.
+        yield 0, cells[(filled or [0])[0]], times[0]
+
+
+def _site(dataset: Any, station: int) -> Site:
+    def said(*names: str) -> str | None:
+        found = (
+            cf.station_text(dataset, name, station) or cf.text(dataset, name) for name in names
+        )
+        return next(filter(None, found), None)
+
+    code = said("station_id", "platform_code", "site_code", *cf.identifiers(dataset), "station")
+    source = cf.text(dataset, "institution") or cf.text(dataset, "publisher_name") or None
+    if uhslc := said("uhslc_id"):
+        code, source = uhslc + cf.station_text(dataset, "version", station).upper(), "UHSLC"
+    elif "Copernicus" in cf.text(dataset, "naming_authority"):
+        source = "Copernicus Marine"
+    name = said("station_name", "platform_name", "site_name") or cf.station_text(
+        dataset, "name", station
+    )
+    latitude, longitude = (
+        cf.coordinate(dataset, axis, station) for axis in ("latitude", "longitude")
+    )
+    return Site(code, name, latitude, longitude, source=source)
+
+
+def _datum(dataset: Any, level: Any, station: int) -> str | None:
+    if "uhslc_id" in dataset.variables:
+        return station_zero(cf.station_text(dataset, "version", station))
+    names = ("sea_level_datum", "vertical_datum", "datum", "reference_datum")
+    stated = (cf.text(holder, name) for holder in (level, dataset) for name in names)
+    above_mean = cf.text(level, "standard_name").endswith("above_mean_sea_level")
+    return next(filter(None, stated), "MSL" if above_mean else None)

@@ -1,0 +1,150 @@
+"""NOAA CO-OPS: the web pages' CSV, the old text listings, and the API's CSV and JSON.
+
+The API repeats neither the unit nor the zone that it was asked for.
+"""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tidestore.errors import InputError
+from tidestore.formats.columns.drafting import read_table
+from tidestore.formats.columns.header import degrees
+from tidestore.formats.columns.headings import Heading
+from tidestore.formats.columns.numbers import number_in
+from tidestore.formats.columns.table import SAMPLE_ROWS, Block, Table
+from tidestore.formats.draft import Draft
+from tidestore.formats.options import NotARecordError, ReadOptions, unstated
+from tidestore.formats.rows import Codes, Flag
+from tidestore.formats.site import Site
+from tidestore.formats.text import TextFile
+from tidestore.units import length_symbol
+
+_SOURCE = "NOAA CO-OPS"
+_TOLERANCES = r"[frltxn]|.*\b(limit|rate|flat) ?tol.*"
+_ERROR = re.compile(r"(?:.*\n)?\s*(?:Error:|<error>)\s*([^<\n]+)", re.IGNORECASE)
+
+
+def recognises(text: TextFile) -> bool:
+    return text.head.lstrip().startswith(("{", "[{")) or _ERROR.match(text.head[:2000]) is not None
+
+
+def read(text: TextFile, options: ReadOptions) -> list[Draft]:
+    if error := _ERROR.match(text.head[:2000]):
+        raise _error_reply(error[1])
+    try:
+        reply = json.loads(text.whole())
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"It is not sound JSON ({error}). Download it again.") from None
+    if not isinstance(reply, dict):
+        reply = {}
+    if error := reply.get("error"):
+        raise _error_reply(error.get("message", error) if isinstance(error, dict) else error)
+    if "predictions" in reply:
+        raise InputError(
+            "It holds predictions, and no observations. Ask for the product water_level."
+        )
+    rows = reply.get("data")
+    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+        raise NotARecordError("It is JSON, but not a reply of NOAA's data API. Export it as CSV.")
+    table = _json_table(rows, reply.get("metadata"))
+    try:
+        return read_table(described(table, options) or table, options)
+    except InputError as refusal:
+        # A reply is all one line, so its rows are counted instead.
+        raise InputError(
+            re.sub(r"\b[oO]n line", lambda m: m[0][:3] + "row", str(refusal))
+        ) from None
+
+
+def _error_reply(message: object) -> InputError:
+    said = " ".join("".join(filter(str.isprintable, str(message).replace("\n", " "))).split())
+    return InputError(
+        f'It is an error reply from NOAA, not data: "{said[:300]}" Correct the request and download again.'
+    )
+
+
+def _json_table(rows: list[dict[str, Any]], metadata: object) -> Table:
+    """The reply under the names that the API's CSV has for the same product."""
+    columns = {name: [_text(row.get(key)) for row in rows] for key, name in _fields(rows).items()}
+    flags = [_text(row.get("f")).split(",") for row in rows]
+    count = min(4, max(map(len, flags), default=0))
+    first = "X" if "Water Level" not in columns else "O or I" if count == 4 else "I"
+    for place, name in enumerate([first, "F", "R", "L"][:count]):
+        columns[name] = [row[place].strip() if place < len(row) else "" for row in flags]
+    said: Mapping[str, Any] = metadata if isinstance(metadata, dict) else {}
+    code, name, latitude, longitude = (_text(said.get(k)) for k in ("id", "name", "lat", "lon"))
+    cells = list(columns.values())
+    return Table(
+        names=list(columns),
+        sample=list(zip(*(column[:SAMPLE_ROWS] for column in cells), strict=True)),
+        blocks=[
+            Block(np.arange(1, len(rows) + 1), lambda index: pa.array(cells[index], pa.string()))
+        ],
+        site=Site(code, name, degrees(latitude), degrees(longitude), source=_SOURCE),
+    )
+
+
+def _fields(rows: list[dict[str, Any]]) -> dict[str, str]:
+    """Tell the products apart by their shape: a reply does not name its own."""
+    keys = {key for row in rows[:SAMPLE_ROWS] for key in row}
+    if {"s", "d", "g"} <= keys:
+        return {"t": "Date Time", "s": "Speed", "d": "Direction", "g": "Gust"}
+    flag_counts = {_text(row.get("f")).count(",") + 1 for row in rows[:SAMPLE_ROWS]}
+    if 3 in flag_counts and "s" not in keys:
+        values = [number_in(_text(row.get("v"))) for row in rows[:SAMPLE_ROWS]]
+        if 800 < np.median([value for value in values if value is not None] or [0]) < 1100:
+            return {"t": "Date Time", "v": "Pressure"}
+    elif not rows or ({"t", "v"} <= keys and "d" not in keys and "g" not in keys):
+        named = {"ty": "TY", "q": "Quality"}
+        return {"t": "Date Time", "v": "Water Level"} | {
+            k: n for k, n in named.items() if k in keys
+        }
+    raise InputError(
+        "It holds neither water levels, air pressure nor wind. Ask for the product water_level."
+    )
+
+
+def _text(value: object) -> str:
+    # JSON can spell half a surrogate pair, which is not text.
+    return "" if value is None else str(value).strip().encode(errors="replace").decode()
+
+
+def described(table: Table, options: ReadOptions) -> Table | None:
+    """The table with NOAA's flags and units understood, if it is one of theirs."""
+    headings = [Heading(name) for name in table.names]
+
+    def called(pattern: str) -> list[int]:
+        return [column for column, heading in enumerate(headings) if heading.is_called(pattern)]
+
+    inferred, tolerances = called(r"i|.*\binferred"), called(_TOLERANCES)
+    either, quality = called("o or i"), called("quality")
+    site = replace(table.site, source=_SOURCE)
+    if not (called(".*sigma( m| ft)?|date time") and (inferred or either or len(tolerances) > 1)):
+        return replace(table, site=site) if called("verified") and called("preliminary") else None
+
+    def flags(block: Block) -> Codes:
+        marks = [block.flags(column, {"1": Flag.DOUBTFUL}, Flag.GOOD) for column in tolerances]
+        marks += [block.flags(column, {"1": Flag.INTERPOLATED}, Flag.GOOD) for column in inferred]
+        if either and quality:
+            # Until a value is verified, this column counts outliers among its one-second samples.
+            verified = block.flags(quality[0], {"v": Flag.INTERPOLATED}, Flag.GOOD)
+            marks.append(verified & block.flags(either[0], {"1": Flag.INTERPOLATED}, Flag.GOOD))
+        worst: Codes = np.max([np.zeros(len(block.lines), np.uint8), *marks], axis=0)
+        return worst
+
+    names = list(table.names)
+    for column in called("pressure"):
+        names[column] = "Air pressure (mb)"
+    if called("speed") and called("direction") and called("gust"):
+        if options.unit is None:
+            raise unstated("unit", *["timezone"] * (options.zone is None))
+        speed = "knots" if length_symbol(options.unit) == "ft" else "m/s"
+        names[called("speed")[0]] = f"Wind speed ({speed})"
+        names[called("direction")[0]] = "Wind direction"
+    return replace(table, names=names, site=site, flags=flags)

@@ -1,0 +1,55 @@
+"""Parquet tables of times and heights."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tidestore.errors import InputError
+from tidestore.formats import limits
+from tidestore.formats.columns.header import described_table
+from tidestore.formats.columns.table import SAMPLE_ROWS, Block
+from tidestore.formats.draft import Draft
+from tidestore.formats.gauges import tables
+from tidestore.formats.options import ReadOptions
+
+SIGNATURE = b"PAR1"
+
+
+def read(path: Path, options: ReadOptions) -> list[Draft]:
+    try:
+        with pq.ParquetFile(path) as file:
+            return _read(file, options)
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise InputError(
+            f"It is not sound Parquet ({ascii(str(error))[:200]}). Write it again."
+        ) from None
+
+
+def _read(file: pq.ParquetFile, options: ReadOptions) -> list[Draft]:
+    groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
+    limits.check_rows(file.metadata.num_rows)
+    limits.check_bytes(sum(group.total_byte_size for group in groups))
+    schema = file.schema_arrow
+    flat = [index for index, field in enumerate(schema) if not pa.types.is_nested(field.type)]
+    limits.check_columns(len(flat))
+
+    def blocks(rows: int) -> Iterator[Block]:
+        first = 1
+        for batch in file.iter_batches(rows):
+            lines = np.arange(first, first := first + batch.num_rows)
+            if len(lines):
+                yield Block(lines, batch.select(flat).column)
+
+    sample: list[tuple[str, ...]] = []
+    if (opening := next(blocks(SAMPLE_ROWS), None)) is not None:
+        sample = list(zip(*(opening.text(c).to_pylist() for c in range(len(flat))), strict=True))
+    described = [
+        f"{key.decode(errors='replace')}: {value.decode(errors='replace')}"
+        for key, value in (schema.metadata or {}).items()
+        if key != b"pandas"
+    ]
+    names = [schema.names[index] for index in flat]
+    return tables.read(described_table(names, sample, blocks(500_000), described), options)

@@ -1,0 +1,124 @@
+"""Excel workbooks: every sheet that holds a table of times and heights."""
+
+import datetime as dt
+import unicodedata
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+
+from tidestore.errors import InputError
+from tidestore.formats.columns.header import described_table, find_header
+from tidestore.formats.columns.table import SAMPLE_ROWS, Block, Table
+from tidestore.formats.draft import Draft
+from tidestore.formats.gauges import tables
+from tidestore.formats.limits import MOST_COLUMNS
+from tidestore.formats.options import NotARecordError, ReadOptions, quoted
+from tidestore.formats.sources import naming
+
+SIGNATURE = b"PK\x03\x04"
+
+_Numbered: TypeAlias = tuple[int, list[str]]
+_LAST_ROW = 1_048_576
+_BLOCK_ROWS = 20_000
+
+
+def read(path: Path, options: ReadOptions) -> list[Draft]:
+    import openpyxl
+
+    with path.open("rb") as stream:
+        with _reporting_damage():
+            book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+        drafts, refusals = {}, {}
+        with closing(book):
+            for sheet in book.worksheets:
+                name = f"sheet {quoted(sheet.title)}"
+                within = replace(options, origin=f"{options.origin}, {name}")
+                try:
+                    with naming(name):
+                        drafts[sheet.title] = tables.read(_table(_rows(sheet)), within)
+                except NotARecordError as refusal:
+                    refusals[name] = refusal
+    if not drafts:
+        raise next(iter(refusals.values()), NotARecordError("It has no sheets. Save it again."))
+    if refusals:
+        options.note(f"Left out {', '.join(refusals)}, with no table of times and heights.")
+    return _by_station(drafts)
+
+
+def _by_station(sheets: dict[str, list[Draft]]) -> list[Draft]:
+    """Unnamed sheets that follow on in time are one station; if they overlap, each is its own."""
+    drafts = [(title, draft) for title, found in sheets.items() for draft in found]
+    spans = sorted(
+        (int(draft.instants.min()), int(draft.instants.max()))
+        for _, draft in drafts
+        if draft.heights is not None
+        and draft.turns is None
+        and not (draft.site.name or draft.site.code)
+    )
+    if all(spans[i][1] <= spans[i + 1][0] for i in range(len(spans) - 1)):
+        return [draft for _, draft in drafts]
+    return [replace(d, site=replace(d.site, name=d.site.name or title)) for title, d in drafts]
+
+
+@contextmanager
+def _reporting_damage() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            yield
+    except Exception as error:  # openpyxl lets through whatever its parsers raise.
+        raise InputError(f"It is not a sound workbook ({quoted(error)}). Save it again.") from None
+
+
+def _rows(sheet: Any) -> Iterator[_Numbered]:
+    """The rows that are not empty, as text."""
+    sheet.reset_dimensions()  # Some programs record them wrongly.
+    numbered = enumerate(islice(sheet.iter_rows(values_only=True), _LAST_ROW), start=1)
+    while True:
+        with _reporting_damage():
+            rows = list(islice(numbered, _BLOCK_ROWS))
+        if not rows:
+            return
+        for number, row in rows:
+            if any(cells := [_text(value) for value in row[: MOST_COLUMNS + 1]]):
+                yield number, cells
+
+
+def _text(value: object) -> str:
+    if isinstance(value, dt.timedelta):  # how 24:00 arrives
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, dt.datetime) and value.date() == dt.date(1900, 1, 1):
+        return f"{24 + value.hour}:{value:%M:%S}"
+    if value is None:
+        return ""
+    return unicodedata.normalize("NFKC", str(value)).replace("−", "-").strip()
+
+
+def _table(rows: Iterator[_Numbered]) -> Table:
+    opening = list(islice(rows, 2 * SAMPLE_ROWS))
+    margin = min((next(i for i, cell in enumerate(row) if cell) for _, row in opening), default=0)
+    head = [row[margin:] for _, row in opening]
+    header = find_header(head)
+    above = ["\t".join(filter(None, row)) for row in head[: header.top]]
+    data = chain(opening[header.first_row :], rows)
+    blocks = _blocks(data, margin, len(header.names))
+    table = described_table(header.names, head[header.first_row :], blocks, above)
+    return replace(table, rounded_times=True)
+
+
+def _blocks(rows: Iterable[_Numbered], margin: int, width: int) -> Iterator[Block]:
+    rows = iter(rows)
+    while batch := list(islice(rows, _BLOCK_ROWS)):
+        # Whatever stands beside the table, such as a note or a chart's figures, is no part of it.
+        cells: Sequence[_Numbered] = [(n, row[margin : margin + width]) for n, row in batch]
+        if cells := [(number, row) for number, row in cells if any(row)]:
+            lines = np.array([number for number, _ in cells])
+            yield Block.of_cells(lines, pa.array([row for _, row in cells]), width)

@@ -1,0 +1,49 @@
+"""How much one file may hold. A century of one-minute data is 53 million rows, or 1 to 4 GB."""
+
+from tidestore.errors import InputError
+
+MOST_ROWS = 250_000_000
+MOST_BYTES = 20 * 10**9
+MOST_BYTES_AT_ONCE = 10**9  # JSON, which cannot be read piece by piece
+LONGEST_LINE = 1_000_000
+MOST_COLUMNS = 1_000
+MOST_STATIONS = 20_000
+
+# Gauge records compress by 3 to 25 times. Judging by the ratio refuses a bomb within a second,
+# long before it reaches MOST_BYTES.
+GREATEST_EXPANSION = 100
+EXPANSION_ALWAYS_ALLOWED = 50 * 10**6
+MOST_MEMBERS = 50_000
+DEEPEST_ARCHIVE = 3
+
+
+def check_rows(rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(f"It holds more than the limit of {MOST_ROWS:,} values. Split it.")
+
+
+def check_bytes(size: int, limit: int = MOST_BYTES) -> None:
+    if size > limit:
+        raise InputError(
+            f"At {size / 1e9:,.1f} GB it is past the limit of {limit / 1e9:g} GB. Split it."
+        )
+
+
+def check_expansion(packed: int, expanded: int) -> None:
+    limit = min(MOST_BYTES, max(EXPANSION_ALWAYS_ALLOWED, GREATEST_EXPANSION * packed))
+    if expanded > limit:
+        raise InputError(
+            f"It expands past {limit / 1e6:,.0f} MB, the limit for an archive of its size. "
+            "If it is sound, unpack it first."
+        )
+
+
+def check_columns(columns: int) -> int:
+    if columns > MOST_COLUMNS:
+        raise InputError(f"It has more than the limit of {MOST_COLUMNS:,} columns. Delete some.")
+    return columns
+
+
+def check_stations(stations: int) -> None:
+    if stations > MOST_STATIONS:
+        raise InputError(f"It holds more than the limit of {MOST_STATIONS:,} stations. Split it.")

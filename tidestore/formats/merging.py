@@ -1,0 +1,123 @@
+"""The rule by which overlapping records become one.
+
+Where two have the same time, the later record wins, flag and all; but a missing value never
+replaces a measured one.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tidestore.arrays import Instants, Integers, Mask
+from tidestore.errors import InputError, note
+from tidestore.formats.record import Record, rows_of
+from tidestore.formats.rows import COLUMNS, Flag, Kind, Rows
+from tidestore.formats.site import same_datum
+from tidestore.times import HOUR, to_timestamp
+
+
+def merged_records(records: Sequence[Record]) -> Record:
+    """One station's records as one."""
+    if len(records) == 1:
+        return records[0]
+    gauged = [record for record in records if has_heights(record)] or records
+    datum = gauged[0].datum
+    for record in gauged[1:]:
+        datum = common_datum(datum, record.datum)
+    latest_first = records[::-1]
+    placed = next((record for record in latest_first if record.latitude is not None), records[0])
+    return Record(
+        station_id=next((r.station_id for r in latest_first if r.station_id), None),
+        name=next((r.name for r in latest_first if r.name), None),
+        latitude=placed.latitude,
+        longitude=placed.longitude,
+        datum=datum,
+        source=next((r.source for r in latest_first if r.source), None),
+        _rows={table: merged(table, [rows_of(r, table) for r in records]) for table in COLUMNS},
+    )
+
+
+def has_heights(record: Record) -> bool:
+    return bool(len(rows_of(record, "observations")) or len(rows_of(record, "turning_points")))
+
+
+def common_datum(earlier: str | None, later: str | None) -> str | None:
+    """The datum of two sets of heights together, or a refusal to mix them."""
+    if earlier and later and not same_datum(earlier, later):
+        raise InputError(
+            f"Heights above {later} cannot join heights above {earlier}. Keep them as separate "
+            f"stations; or, if the two zeros are really one, say so with --datum '{earlier}'."
+        )
+    if bool(earlier) != bool(later):
+        note(
+            f"Heights with no stated datum were taken to be above {earlier or later}, like the rest."
+        )
+    return earlier or later
+
+
+def merged(table: str, parts: Sequence[Rows]) -> Rows:
+    """Rows of one table, each part sorted and unique, with later parts laid over earlier ones."""
+    parts = [part for part in parts if len(part)] or parts[:1]
+    if len(parts) == 1:
+        return parts[0]
+    if table == "weather":
+        return merged_weather(Rows.joined(parts))
+    if table == "turning_points":
+        parts = _without_revised_turns(parts)
+    rows = Rows.joined(parts)
+    if rows.increasing:
+        return rows
+    rows = rows.take(np.argsort(rows.instants, kind="stable"))
+    _remark_on_replacements(rows.take(rows["flag"] == Flag.GOOD))
+    return rows.take(_winners(rows.instants, rows["flag"] != Flag.MISSING))
+
+
+def merged_weather(rows: Rows) -> Rows:
+    """One row a time, with the last measured value of each quantity."""
+    if rows.increasing:
+        return rows
+    rows = rows.take(np.argsort(rows.instants, kind="stable"))
+    columns = {
+        name: values[_winners(rows.instants, ~np.isnan(values))]
+        for name, values in rows.columns.items()
+    }
+    return Rows(np.unique(rows.instants), columns)
+
+
+def _winners(instants: Instants, measured: Mask) -> Integers:
+    """For each of the sorted instants, its last measured row; failing that, its first row."""
+    starts = np.flatnonzero(np.concatenate([[True], instants[1:] != instants[:-1]]))
+    last_measured = np.maximum.reduceat(np.where(measured, np.arange(len(instants)), -1), starts)
+    winners: Integers = np.maximum(last_measured, starts)
+    return winners
+
+
+def _without_revised_turns(parts: Sequence[Rows]) -> list[Rows]:
+    """Drop turns that a later part has within the hour: a correction may move the time too."""
+    kept = [parts[-1]]
+    for part in parts[-2::-1]:
+        later, revised = Rows.joined(kept), np.zeros(len(part), bool)
+        for kind in Kind:
+            times = np.sort(
+                later.instants[(later["kind"] == kind) & (later["flag"] != Flag.MISSING)]
+            )
+            before, after = (np.searchsorted(times, part.instants + gap) for gap in (-HOUR, HOUR))
+            revised |= (part["kind"] == kind) & (after > before) & ~np.isin(part.instants, times)
+        kept.insert(0, part.take(~revised))
+    return kept
+
+
+def _remark_on_replacements(good: Rows) -> None:
+    repeated = np.flatnonzero(good.instants[1:] == good.instants[:-1])
+    changes = good["height_m"][repeated + 1] - good["height_m"][repeated]
+    differ = np.abs(changes) > 1e-9
+    if not differ.any():
+        return
+    text = (
+        f"{differ.sum():,} height(s) were replaced by later ones that differ by up to "
+        f"{np.abs(changes).max():.3f} m, the first at "
+        f"{to_timestamp(good.instants[repeated[differ][0]])}."
+    )
+    if len(changes) > 2 and abs(changes.mean()) > 0.02 + 3 * changes.std():
+        text += f" The difference is a steady {changes.mean():+.3f} m: are the datums the same?"
+    note(text)

@@ -1,0 +1,99 @@
+"""Read gauge records from files, recognising each by its content."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from tidestore.errors import InputError, note
+from tidestore.formats.columns.delimited import delimited_table
+from tidestore.formats.draft import Draft, screened
+from tidestore.formats.gauges import (
+    bodc,
+    dia,
+    gesla,
+    netcdf,
+    noaa,
+    noos,
+    parquet,
+    tables,
+    uhslc,
+    workbook,
+)
+from tidestore.formats.merging import merged_records
+from tidestore.formats.options import NO_ROWS, NotARecordError, ReadOptions
+from tidestore.formats.record import Record, relabelled
+from tidestore.formats.sources import Paths, PlainFile, matching_paths, naming, unpacked
+from tidestore.formats.stations import one_station
+from tidestore.formats.text import TextFile
+from tidestore.progress import Progress, silent
+from tidestore.times import Zone
+
+_TEXT_FORMATS = (dia, noaa, bodc, gesla, noos, uhslc)
+
+
+def read_record(
+    path: Paths,
+    *,
+    unit: str | None = None,
+    timezone: Zone | None = None,
+    column: str | None = None,
+    station: str | None = None,
+    datum: str | None = None,
+    date_order: str | None = None,
+) -> Record:
+    """Read one station's record from a file, a glob or a list of files, compressed or not.
+
+    `unit` and `timezone` are for files that do not state them. `column` chooses among several
+    columns of heights, and `station` among several stations, by name or code. `datum` names the
+    zero of the heights. `date_order` is "dmy", "mdy" or "ymd", for dates that could be either.
+    Where files overlap, the later one wins.
+    """
+    records = read_files(path, ReadOptions.checked(unit, timezone, column, date_order))
+    return merged_records([relabelled(record, datum) for record in one_station(records, station)])
+
+
+def read_files(paths: Paths, options: ReadOptions, progress: Progress = silent) -> list[Record]:
+    """Every record in the files, in order, and not yet merged."""
+    found, records = matching_paths(paths), []
+    for done, path in enumerate(found):
+        progress(f"Reading {path.name}", done, len(found) + 1)
+        records += _records_in(path, options)
+    progress("Merging", len(found), len(found) + 1)
+    return records
+
+
+def _records_in(path: Path, options: ReadOptions) -> list[Record]:
+    records, strangers = [], {}
+    with unpacked(path) as files:
+        for file in files:
+            named = replace(options, origin=file.name)
+            try:
+                with naming(file.name):
+                    drafts = _drafts(file, named)
+                    if not drafts:
+                        raise InputError(NO_ROWS)
+                    records += [screened(draft, named) for draft in drafts]
+            except NotARecordError as refusal:
+                strangers[file.name] = refusal
+    if not records:
+        raise next(iter(strangers.values()), InputError(f"{path}: It holds no files. Check it."))
+    for refusal in strangers.values():
+        note(f"Left out {str(refusal).partition('. ')[0]}.")
+    return records
+
+
+def _drafts(file: PlainFile, options: ReadOptions) -> Sequence[Draft]:
+    if file.starts_with(*netcdf.SIGNATURES):
+        return netcdf.read(file.path, options)
+    if file.starts_with(parquet.SIGNATURE):
+        return parquet.read(file.path, options)
+    if file.starts_with(workbook.SIGNATURE):
+        return workbook.read(file.path, options)
+    text = TextFile(file.path)
+    if not text.head.strip():
+        raise NotARecordError("It is empty. Check that the download is complete.")
+    for reader in _TEXT_FORMATS:
+        if reader.recognises(text):
+            drafts: list[Draft] = reader.read(text, options)
+            return drafts
+    return tables.read(delimited_table(text), options)

@@ -1,0 +1,116 @@
+"""The one place where bytes become text, and text becomes numbered lines."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tidestore.arrays import Integers, Mask
+from tidestore.errors import InputError
+from tidestore.formats.limits import LONGEST_LINE, MOST_BYTES_AT_ONCE, check_bytes
+from tidestore.formats.options import NotARecordError
+
+_BLOCK = 4_000_000
+_HEAD = 100_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_FALLBACK = "tidestore-windows-1252"
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Lines that are not blank, without their outer spaces, and their numbers in the file."""
+
+    numbers: Integers
+    texts: pa.Array
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __iter__(self) -> Iterator[tuple[int, str]]:
+        return zip(self.numbers.tolist(), self.texts.to_pylist(), strict=True)
+
+    def where(self, kept: Mask) -> Self:
+        return self if kept.all() else type(self)(self.numbers[kept], self.texts.filter(kept))
+
+
+class TextFile:
+    """A text file in any usual encoding, read a block at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with path.open("rb") as stream:
+            start = stream.read(_HEAD)
+        self._encoding = _encoding_of(start)
+        opening = start.decode(self._encoding, _FALLBACK)
+        if len(_CONTROL.findall(opening)) > 2 + len(opening) // 50:
+            raise NotARecordError(
+                "It is not text, NetCDF, Parquet, xlsx, gzip or zip. Export it as CSV."
+            )
+        opening = re.sub(r"\r\n?", "\n", opening)
+        if len(start) == _HEAD and "\n" in opening:
+            opening = opening[: opening.rindex("\n")]
+        self.head = _plain(opening)
+        """The opening of the file, by which its format is recognised."""
+
+    def whole(self) -> str:
+        check_bytes(self._path.stat().st_size, MOST_BYTES_AT_ONCE)
+        return _plain(self._path.read_text(self._encoding, _FALLBACK))
+
+    def blocks(self, after_line: int = 0) -> Iterator[Lines]:
+        first = 1
+        with self._path.open(encoding=self._encoding, errors=_FALLBACK) as stream:
+            while text := stream.read(_BLOCK):
+                text = _plain(text + stream.readline(LONGEST_LINE + 1)).removesuffix("\n")
+                texts = pc.utf8_trim(pc.split_pattern(pa.array([text]), "\n").values, " ")
+                numbers = np.arange(first, first + len(texts))
+                lengths = pc.binary_length(texts).to_numpy()
+                if lengths.max() > LONGEST_LINE:
+                    raise InputError(
+                        f"Line {numbers[lengths.argmax()]} is past the limit of "
+                        f"{LONGEST_LINE:,} characters. Put each time on a line of its own."
+                    )
+                first += len(texts)
+                if lines := Lines(numbers, texts).where((lengths > 0) & (numbers > after_line)):
+                    yield lines
+
+
+def _encoding_of(start: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # UTF-16 without its mark shows in digits and Latin letters, whose other byte is zero.
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > 0.4 * len(start) and min(even, odd) < 0.05 * len(start):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Take bytes that are not Unicode for a code page. Digits are the same in all of them."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return bytes(error.object[error.start : error.end]).decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_FALLBACK, _as_windows_1252)
+
+
+def _plain(text: str) -> str:
+    """Without padding and byte-order marks, and with ordinary digits, spaces and minus signs."""
+    text = text.replace("\x00", "").replace("\x1a", "")
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFKC", text.replace("\ufeff", "").replace("−", "-"))

@@ -1,0 +1,176 @@
+"""One record's way into the tables: what is new in it, and what that says of its station."""
+
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+
+from tidestore.arrays import Mask
+from tidestore.errors import InputError
+from tidestore.formats.merging import common_datum, has_heights, merged
+from tidestore.formats.record import Record, rows_of
+from tidestore.formats.rows import COLUMNS, Rows
+from tidestore.formats.site import Site, datum_symbol
+from tidestore.tables.snapshot import Snapshot
+from tidestore.tables.transaction import Transaction
+from tidestore.times import HOUR, to_timestamp
+from tidestore.workflows.stations import Station
+from tidestore.workflows.stations import _distances_km as distances_km
+
+# Agencies round positions, and move gauges about a harbour.
+_FARTHEST_KM = 25.0
+
+
+@dataclass(frozen=True)
+class Description:
+    """What the user says of a station, which stands above what its files say."""
+
+    name: str | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+
+    @classmethod
+    def checked(cls, name: str | None, latitude: float | None, longitude: float | None) -> Self:
+        if latitude is None and longitude is None:
+            return cls(name)
+        if isinstance(latitude, Real) and isinstance(longitude, Real):
+            site = Site(latitude=float(latitude), longitude=float(longitude)).tidied()
+            if site.latitude is not None and site.longitude is not None:
+                return cls(name, site.latitude, site.longitude)
+        raise InputError(
+            f"{latitude}, {longitude} is not a position. Give both the latitude, from -90 to 90, "
+            "and the longitude, with south and west negative."
+        )
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """What one station gained. The counts are of rows, in all of the record's tables."""
+
+    station_id: str
+    record: Record
+    added: int
+    changed: int
+    removed: int
+    version: int = 0
+    """The store's version afterwards."""
+
+    def __str__(self) -> str:
+        counts = {"added": self.added, "changed": self.changed, "removed": self.removed}
+        done = ", ".join(f"{count:,} rows {what}" for what, count in counts.items() if count)
+        facts = repr(self.record).partition("\n")[2]
+        return f"{self.station_id}: {done or 'no new rows'}\n{facts}"
+
+
+def stage_record(
+    transaction: Transaction,
+    snapshot: Snapshot,
+    station_id: str,
+    record: Record,
+    description: Description,
+    afresh: bool,
+) -> Ingested:
+    """Stage whatever differs from the store. With `afresh`, the record replaces what is there."""
+    _stage_station(transaction, snapshot, station_id, record, description)
+    before = _row(snapshot, "records", station_id)
+    datum = record.datum and datum_symbol(record.datum)
+    if before and not afresh and has_heights(record):
+        datum = common_datum(before["datum"], datum)
+    counts = {
+        table: _stage_rows(transaction, snapshot, table, station_id, rows_of(record, table), afresh)
+        for table in COLUMNS
+        if len(rows_of(record, table)) or (afresh and has_heights(record) and table != "weather")
+    }
+    if any(counts.get("observations", ())):
+        # Turning points found in the old observations are found again when they are needed.
+        detected = {"station_id": station_id, "origin": "detected"}
+        transaction.replace("turning_points", None, where=detected)
+    levels_changed = any(any(counts[table]) for table in counts.keys() - {"weather"})
+    if levels_changed or (has_heights(record) and datum != before.get("datum")):
+        times = [
+            to_timestamp(rows.instants[end])
+            for rows in (rows_of(record, "observations"), rows_of(record, "turning_points"))
+            for end in (0, -1)
+            if len(rows)
+        ]
+        times += [before["start_time"], before["end_time"]] if before and not afresh else []
+        summary = {
+            "station_id": station_id,
+            "record_version": before.get("record_version", 0) + 1,
+            "datum": datum,
+            "start_time": min(times),
+            "end_time": max(times),
+        }
+        transaction.upsert("records", summary)
+    return Ingested(station_id, record, *map(sum, zip((0, 0, 0), *counts.values(), strict=True)))
+
+
+def _row(snapshot: Snapshot, table: str, station_id: str) -> dict[str, Any]:
+    rows: list[dict[str, Any]] = snapshot.read(table, where={"station_id": station_id}).to_pylist()
+    return rows[0] if rows else {}
+
+
+def _stage_station(
+    transaction: Transaction, snapshot: Snapshot, station_id: str, record: Record, said: Description
+) -> None:
+    before = _row(snapshot, "stations", station_id)
+    row = {"station_id": station_id, "name": station_id, "latitude": None, "source": None} | before
+    if said.name or (record.name and row["name"] == station_id):
+        row["name"] = said.name or record.name
+    row["source"] = row["source"] or record.source
+    if said.latitude is not None:
+        row |= {"latitude": said.latitude, "longitude": said.longitude}
+    elif record.latitude is not None and row["latitude"] is None:
+        row |= {"latitude": record.latitude, "longitude": record.longitude}
+    elif record.latitude is not None:
+        stored = Station(station_id, row["name"], row["latitude"], row["longitude"])
+        if (
+            distance := distances_km([stored], record.latitude, record.longitude)[0]
+        ) > _FARTHEST_KM:
+            raise InputError(
+                f"The record was measured {distance:,.0f} km from the station {station_id}. Give it "
+                "another --station; or, if it belongs here, give the right --latitude and --longitude."
+            )
+    if row != before:
+        transaction.upsert("stations", row)
+
+
+def _stage_rows(
+    transaction: Transaction,
+    snapshot: Snapshot,
+    table: str,
+    station_id: str,
+    new: Rows,
+    afresh: bool,
+) -> tuple[int, int, int]:
+    """Stage one table's differences, and count the rows added, changed and removed."""
+    where = {"station_id": station_id} | (
+        {"origin": "ingested"} if table == "turning_points" else {}
+    )
+    start, end = (
+        (None, None) if afresh else (int(new.instants[0]) - HOUR, int(new.instants[-1]) + HOUR)
+    )
+    columns = ["time", *COLUMNS[table]]
+    old = Rows.from_arrow(table, snapshot.read(table, where, start=start, end=end, columns=columns))
+    rows = new if afresh else merged(table, [old, new])
+    known, same = _compared(old, rows)
+    removed = len(old) - int(known.sum())
+    if removed:
+        transaction.replace(table, rows.for_store() | where, where=where, start=start, end=end)
+    elif not same.all():
+        transaction.upsert(table, (rows.take(~same) if same.any() else rows).for_store() | where)
+    return int((~known).sum()), int((known & ~same).sum()), removed
+
+
+def _compared(old: Rows, new: Rows) -> tuple[Mask, Mask]:
+    """Which new rows have the time of an old one, and which are the same in every column too."""
+    if not len(old):
+        return np.zeros(len(new), bool), np.zeros(len(new), bool)
+    nearest = np.searchsorted(old.instants, new.instants).clip(max=len(old) - 1)
+    known = old.instants[nearest] == new.instants
+    same = known.copy()
+    for name, values in new.columns.items():
+        before = old[name][nearest]
+        same &= (before == values) | (np.isnan(before) & np.isnan(values))
+    return known, same
