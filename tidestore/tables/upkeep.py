@@ -99,7 +99,7 @@ def restore(tables: Tables, version: int, *, message: str | None = None) -> int:
         if not changes:
             return None
         for file in _files_of(log, [past]):
-            file.require_present(tables.folder)
+            file.content(tables.folder)
         hidden = [name for name in changes if _hides_permanent_rows(tables, name, head, past)]
         return replace(
             head.followed_by(message or f"Restore version {version}", past.tables, changes),
