@@ -100,7 +100,7 @@ def _model(
     cosine = 1 + np.array([*range(len(fitted)), *(fitted.index(tie.reference) for tie in ties)])
     sine = cosine + len(fitted)
     ratios = np.array([1.0] * len(fitted) + [tie.ratio for tie in ties])
-    order = np.argsort([line.speed_deg_per_h for line in lines], kind="stable")
+    order = np.lexsort([[line.name for line in lines], [line.speed_deg_per_h for line in lines]])
     cosine, sine, ratios = cosine[order], sine[order], ratios[order]
 
     references = coefficients[cosine] + 1j * coefficients[sine]

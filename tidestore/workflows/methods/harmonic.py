@@ -1,0 +1,43 @@
+"""Harmonic analysis, with the store's constituents and its inverse normal matrices."""
+
+from dataclasses import asdict, fields, replace
+
+import numpy as np
+
+from tidestore.harmonic.fitting import fit_samples
+from tidestore.harmonic.model import HarmonicModel, Limits, Trend
+from tidestore.harmonic.options import HarmonicOptions, checked_options
+from tidestore.harmonic.problem import METHOD_VERSION
+from tidestore.tables.snapshot import Snapshot
+from tidestore.workflows.analysis import Analysis
+from tidestore.workflows.inverses import StoredInverses
+from tidestore.workflows.methods import published
+from tidestore.workflows.methods.method import Fitted, Job
+from tidestore.workflows.models import stored_constants
+
+VERSION = METHOD_VERSION
+OPTIONS = tuple(option.name for option in fields(HarmonicOptions))
+
+
+def fit(job: Job) -> Fitted:
+    table, inverses = job.definitions.table, StoredInverses(job.snapshot)
+    options = checked_options(**job.recipe.options, table=table)
+    model = fit_samples(job.samples, options, table=table, inverses=inverses)
+    return Fitted(
+        model=model,
+        convention=options.convention,
+        residual_rms_m=model.residual_rms_m,
+        details={"trend": asdict(model.trend)} if model.trend else {},
+        shared_rows=inverses.new_rows(job.samples.instants, options.convention),
+    )
+
+
+def rebuild(snapshot: Snapshot, analysis: Analysis) -> HarmonicModel:
+    constants = stored_constants(snapshot, analysis)
+    return replace(
+        published.rebuild(snapshot, analysis),
+        limits=Limits(*(constants[each.name].to_numpy(np.float64) for each in fields(Limits))),
+        inferred_from=constants["inferred_from"].dropna().to_dict(),
+        trend=Trend(**analysis.details["trend"]) if "trend" in analysis.details else None,
+        residual_rms_m=analysis.residual_rms_m,
+    )
