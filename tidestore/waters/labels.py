@@ -44,6 +44,12 @@ class LabelledTurns:
     def main_turns(self) -> Turns:
         return self.turns[self.main]
 
+    @property
+    def of_high_water(self) -> Mask:
+        """Which turns belong to a high water, as the dip in a double one does."""
+        outer = np.where(self.labels == "between", 0, np.arange(len(self)))
+        return np.asarray(self.turns.is_high[np.maximum.accumulate(outer)])
+
     def between(self, start: int, end: int) -> LabelledTurns:
         return self[self.turns.within(start, end)]
 

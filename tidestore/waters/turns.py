@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tidestore.arrays import Floats, Instants, Integers, Mask
+from tidestore.times import SECOND
 
 Indices = NDArray[np.intp]
 
@@ -75,3 +76,13 @@ def without_reversals(turns: Turns, unwanted: Callable[[Reversals], Mask]) -> In
             break
         kept = np.delete(kept, np.concatenate([at, at + 1]))
     return kept
+
+
+def nearest(instants: Instants, candidates: Instants) -> Indices:
+    """The position of the nearest of the sorted candidates to each instant."""
+    return np.searchsorted(candidates[:-1] + np.diff(candidates) // 2, instants)
+
+
+def whole_seconds(minutes: Floats) -> Integers:
+    """A shift in minutes as microseconds, rounded to the second like every turn."""
+    return np.rint(minutes * 60).astype(np.int64) * SECOND

@@ -1,0 +1,69 @@
+"""Histograms of the errors at high and low water, as in Amin's figure 2."""
+
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tidestore.charts.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, label, styled
+from tidestore.errors import choice
+from tidestore.units import length_symbol, metres_per
+from tidestore.waters.comparison import Comparison
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PANELS_SIZE = (10.0, 7.0)
+
+
+def plot_errors(
+    comparison: Comparison,
+    *,
+    kind: str = "high",
+    quantity: str = "time",
+    unit: str = "m",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Each method's errors in the "time" or "height" of "high" or "low" water."""
+    ax = _histograms(comparison, kind, quantity, unit, ax)
+    ax.legend(frameon=False, fontsize=9)
+    return ax
+
+
+def draw_error_panels(comparison: Comparison, figure: "Figure", title: str, unit: str) -> None:
+    """All four histograms, with one key."""
+    for kind, row in zip(("high", "low"), figure.subplots(2, 2), strict=True):
+        for quantity, ax in zip(("time", "height"), row, strict=True):
+            _histograms(comparison, kind, quantity, unit, ax)
+    figure.suptitle(title, weight="bold", parse_math=False)
+    key = ax.get_legend_handles_labels()
+    figure.legend(*key, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+
+
+def _histograms(
+    comparison: Comparison, kind: str, quantity: str, unit: str, ax: "Axes | None"
+) -> "Axes":
+    from matplotlib.ticker import MaxNLocator
+
+    kind = choice(kind, ["high", "low"], "kind of tide")
+    rows = comparison.errors[comparison.errors["kind"] == kind]
+    if choice(quantity, ["time", "height"], "quantity") == "time":
+        errors, symbol = rows["time_error_min"], "min"
+    else:
+        errors, symbol = rows["height_error_m"] / metres_per(unit), length_symbol(unit)
+    # The outermost bins take in the rare storm, which would otherwise squeeze the rest.
+    reach = max(float(errors.abs().quantile(0.995)), 1e-6)
+    edges = np.asarray(MaxNLocator(30, symmetric=True).tick_values(-reach, reach))
+    ax, colours = styled(ax), cycle([BLUE, ORANGE, GREEN, RED, PURPLE, GREY])
+    for method, own in errors.groupby(rows["method"], sort=False):
+        counts, _ = np.histogram(own.clip(edges[0], edges[-1]), edges)
+        name = str(method).replace("$", r"\$")
+        ax.stairs(100 * counts / len(own), edges, color=next(colours), linewidth=1.6, label=name)
+    label(
+        ax,
+        title=f"{quantity.capitalize()} of {kind} water",
+        x=f"Observed − predicted ({symbol})",
+        y="Share of tides (%)",
+    )
+    return ax

@@ -1,0 +1,114 @@
+"""`datums` and `set-datum`: the levels that heights are measured from."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tidestore.cli.opening import readable, store_of, writable
+from tidestore.cli.options import (
+    DatumOption,
+    EndOption,
+    Format,
+    FormatOption,
+    OutputOption,
+    StartOption,
+    StationArgument,
+    StoreOption,
+    TimezoneOption,
+    UnitOption,
+    VersionOption,
+    example,
+)
+from tidestore.cli.output import chosen_format, say, show
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+app = typer.Typer()
+
+
+@app.command(epilog=example("datums Honolulu --unit ft", "datums mayport --datum LAT"))
+def datums(
+    station: StationArgument,
+    start: StartOption = None,
+    end: EndOption = None,
+    datum: DatumOption = None,
+    unit: UnitOption = "m",
+    timezone: TimezoneOption = None,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Work out, store and print the tidal datums.
+
+    They come from 19 years of the model and from the observations, beside any that are
+    published. --start and --end choose the observations.
+    """
+    from tidestore.times import checked_window
+    from tidestore.units import length_symbol, metres_per
+    from tidestore.workflows.datum_table import datum_table
+    from tidestore.workflows.predict import station_words
+    from tidestore.workflows.stations import find_station
+
+    metres, symbol = metres_per(unit), length_symbol(unit)
+    snapshot = readable(store, version)
+    found = find_station(snapshot, station)
+    window = checked_window(start, end, timezone or "UTC")
+    levels = datum_table(snapshot, found, *window, datum, tables=store_of(store, version))
+    levels["height_m"] /= metres
+    heading = f"{station_words(found)}\nDatums in {symbol}."
+    if chosen_format(format, output) is Format.table:
+        table = _side_by_side(levels)
+        decimals = dict.fromkeys(table.columns[2:], 3 if metres > 0.1 else 1)
+        show(table, format, output, heading=heading, footing=_sources(levels), decimals=decimals)
+    else:
+        table = levels.rename(columns={"height_m": f"height_{symbol}"})
+        show(table, format, output, heading=heading, footing=_sources(levels))
+
+
+@app.command("set-datum", epilog=example("set-datum mayport CD --height -3.4 --unit ft"))
+def set_datum(
+    station: StationArgument,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="Such as CD or NAVD88.")],
+    height: Annotated[
+        float, typer.Option(help="Its height above the record's zero: negative if below.")
+    ],
+    unit: UnitOption = "m",
+    store: StoreOption = None,
+) -> None:
+    """Name a level, so that --datum can refer heights to it."""
+    from tidestore.units import length_symbol, metres_per
+    from tidestore.workflows import datums as naming
+    from tidestore.workflows.predict import datum_words
+
+    zero = naming.set_datum(writable(store), station, name, height * metres_per(unit))
+    say(f"{naming.datum_name(name)} is {height:g} {length_symbol(unit)} above {datum_words(zero)}.")
+
+
+def _side_by_side(levels: "pd.DataFrame") -> "pd.DataFrame":
+    """A row for each datum, highest first, and a column for each origin."""
+    from tidestore.waters.datums import TIDAL_DATUMS
+
+    table = levels.pivot(index="datum", columns="origin", values="height_m")
+    # Origins may differ in their zeros, so order by the fullest and fit the others to it.
+    fullest = table[table.count().idxmax()]
+    order = (table - table.sub(fullest, axis=0).median().fillna(0)).mean(axis=1)
+    table = table.loc[order.sort_values(ascending=False).index].reset_index()
+    table.insert(1, "meaning", table["datum"].map(TIDAL_DATUMS).fillna(""))
+    return table
+
+
+def _sources(levels: "pd.DataFrame") -> str:
+    """The zero and the period of each origin."""
+    import pandas as pd
+
+    from tidestore.workflows.predict import datum_words
+
+    lines = []
+    for row in levels.drop_duplicates(["origin", "zero"]).to_dict("records"):
+        zero = datum_words(row["zero"] if isinstance(row["zero"], str) else None)
+        dated = pd.notna(row["start_time"]) and pd.notna(row["end_time"])
+        period = f", {row['start_time']:%Y-%m-%d} to {row['end_time']:%Y-%m-%d}" if dated else ""
+        lines.append(f"{row['origin']}: above {zero}{period}.")
+    return "\n".join(lines)

@@ -1,0 +1,119 @@
+"""How well each method predicts observed high and low waters (Amin's tables 2 to 4)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tidestore.errors import InputError
+from tidestore.model import TideModel
+from tidestore.times import DAY, HOUR, MINUTE, to_index
+from tidestore.waters.labels import LabelledTurns
+from tidestore.waters.observed import observed_turns
+from tidestore.waters.tabulated import model_turns
+from tidestore.waters.turns import Turns, nearest
+
+_FARTHEST = 3 * HOUR
+_HIGHEST_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Observed minus predicted, for the tides that every method predicts.
+
+    `errors` has a row for each method and tide: method, time, height_m, kind, highest,
+    time_error_min and height_error_m. `unpaired` counts the observed tides left out.
+    """
+
+    errors: pd.DataFrame
+    unpaired: int
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """Mean, standard deviation and RMS by method, for high, low and the highest waters."""
+        errors = self.errors
+        groups = {
+            "high": errors["kind"] == "high",
+            "low": errors["kind"] == "low",
+            "highest": errors["highest"],
+        }
+        return pd.DataFrame(
+            {"tides": tides, "method": method, "count": len(rows)}
+            | _moments(rows["time_error_min"], "time", "min")
+            | _moments(rows["height_error_m"], "height", "m")
+            for tides, which in groups.items()
+            for method, rows in errors[which].groupby("method", sort=False)
+        )
+
+
+def compare_extremes(
+    heights: pd.Series | pd.DataFrame, models: Mapping[str, TideModel]
+) -> Comparison:
+    """Score named models against the high and low waters of a record, or of a table of them."""
+    named = isinstance(models, Mapping) and all(isinstance(m, TideModel) for m in models.values())
+    if not (named and models):
+        raise InputError(
+            "Give each model a name:\n"
+            '    ts.compare_extremes(heights, {"basic": model, "corrected": corrected})'
+        )
+    return compare(observed_turns(heights), models, dict.fromkeys(models, 0.0))
+
+
+def compare(
+    observed: LabelledTurns, models: Mapping[str, TideModel], rises_m: Mapping[str, float]
+) -> Comparison:
+    """Pair the main observed turns with each model's nearest. `rises_m` put all on one datum."""
+    seen = observed.main_turns
+    if not len(seen):
+        raise InputError("No high or low water was observed in that period. Choose another.")
+    partners = {name: _partners(seen, model) for name, model in models.items()}
+    gaps = np.array([np.abs(turns.instants - seen.instants) for turns in partners.values()])
+    paired = (gaps < _FARTHEST).all(axis=0)
+    if paired.mean() < 0.25:
+        raise InputError(
+            f"Only {paired.sum():,} of {len(seen):,} observed high and low waters lie within "
+            "three hours of predicted ones. Check the record's time zone."
+        )
+    seen, partners = seen[paired], {name: turns[paired] for name, turns in partners.items()}
+    # Chosen by observed height, the highest tides would be the storms, and every method too low.
+    level = pd.Series(np.mean([turns.heights for turns in partners.values()], axis=0))
+    highest = seen.is_high & (level >= level[seen.is_high].quantile(1 - _HIGHEST_SHARE))
+    frames = [
+        pd.DataFrame(
+            {
+                "method": name,
+                "time": to_index(seen.instants),
+                "height_m": seen.heights,
+                "kind": np.where(seen.is_high, "high", "low"),
+                "highest": highest,
+                "time_error_min": (seen.instants - turns.instants) / MINUTE,
+                "height_error_m": seen.heights - turns.heights - rises_m[name],
+            }
+        )
+        for name, turns in partners.items()
+    ]
+    return Comparison(pd.concat(frames, ignore_index=True), int((~paired).sum()))
+
+
+def _partners(seen: Turns, model: TideModel) -> Turns:
+    """The model's nearest turn of the same kind to each. Either half of a double tide will do."""
+    predicted = model_turns(
+        model, int(seen.instants[0]) - 2 * DAY, int(seen.instants[-1]) + 2 * DAY
+    )
+    turns = predicted.turns[predicted.turns.is_high == predicted.of_high_water]
+    positions = np.zeros(len(seen), dtype=np.intp)
+    for high in (True, False):
+        like, own = np.flatnonzero(turns.is_high == high), seen.is_high == high
+        if not len(like):
+            raise InputError("A model has no high and low waters to compare. Check its constants.")
+        positions[own] = like[nearest(seen.instants[own], turns.instants[like])]
+    return turns[positions]
+
+
+def _moments(errors: pd.Series, quantity: str, unit: str) -> dict[str, float]:
+    return {
+        f"{quantity}_mean_{unit}": errors.mean(),
+        f"{quantity}_sd_{unit}": errors.std(),
+        f"{quantity}_rms_{unit}": float(np.sqrt((errors**2).mean())),
+    }

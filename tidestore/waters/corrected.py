@@ -1,0 +1,116 @@
+"""A basic tide whose high and low waters carry shallow-water corrections."""
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats, Instants, Mask
+from tidestore.model import TideModel
+from tidestore.times import DAY, HOUR
+from tidestore.waters.extremes import STEP, labelled_turns
+from tidestore.waters.lunar import tide_numbers, transit_times
+from tidestore.waters.series import SeriesSet, series_frame
+from tidestore.waters.tabulated import TabulatedModel, model_turns
+from tidestore.waters.turns import Turns, whole_seconds
+
+PARTS = ("first", "between", "second")
+
+
+class CorrectedModel(TabulatedModel):
+    """The result of `fit_corrections`: `extremes` is corrected, and `predict` is the basic tide.
+
+    The corrections say nothing of the times between turns. But a neighbour's curve would be
+    another port's, so there `predict` draws a curve through the corrected turns.
+    """
+
+    def __init__(
+        self,
+        basic: TideModel,
+        series: SeriesSet,
+        intervals: tuple[float, float],
+        *,
+        simplified: bool,
+        neighbour: bool,
+    ) -> None:
+        self.basic, self.series, self.intervals = basic, series, intervals
+        self.simplified, self.neighbour = simplified, neighbour
+
+    def __repr__(self) -> str:
+        return f"<Corrected high and low waters, in {len(self.series)} series, of {self.basic!r}>"
+
+    @property
+    def corrections(self) -> pd.DataFrame:
+        """Each term of each series, with its phase lag χ on the Moon's transit at Greenwich."""
+        return series_frame(self.series).drop(columns="position")
+
+    @property
+    def mean_m(self) -> float:  # type: ignore[override]
+        return super().mean_m if self.neighbour else self.basic.mean_m
+
+    @property
+    def constants(self) -> pd.DataFrame:
+        return super().constants if self.neighbour else self.basic.constants
+
+    def heights_at(self, instants: Instants) -> Floats:
+        return super().heights_at(instants) if self.neighbour else self.basic.heights_at(instants)
+
+    def unchecked_turns(self, start: int, end: int) -> Turns:
+        basic = basic_turns(self.basic, start, end, simplified=self.simplified)
+        parts, places = [], []
+        for tide, high in (("high", True), ("low", False)):
+            place = np.flatnonzero(basic.is_high == high)
+            for turns, happens in self._events(tide, basic[place]):
+                parts.append(turns[happens])
+                places.append(place[happens])
+        return Turns.joined(parts)[np.argsort(np.concatenate(places), kind="stable")]
+
+    def _events(self, tide: str, basic: Turns) -> list[tuple[Turns, Mask]]:
+        """What each basic high, or low, water may become, in order, and where it does."""
+        single = self._shifted(tide, basic)
+        if (tide, "doubling") not in self.series:
+            return [(single, np.ones(len(basic), dtype=bool))]
+        first, between, second = (self._shifted(f"{part} {tide}", basic) for part in PARTS)
+        between = Turns(between.instants, between.heights, ~between.is_high)
+        chance = self.series[tide, "doubling"].at(transits_of(basic, self.intervals))
+        double = (chance > 0.5) & _follows(first, between) & _follows(between, second)
+        return [(first, double), (between, double), (second, double), (single, ~double)]
+
+    def _shifted(self, event: str, basic: Turns) -> Turns:
+        transits = transits_of(basic, self.intervals)
+        return Turns(
+            basic.instants + whole_seconds(self.series[event, "time"].at(transits)),
+            basic.heights + self.series[event, "height"].at(transits),
+            basic.is_high,
+        )
+
+
+def uncorrected(model: TideModel) -> TideModel:
+    """The model without its corrections, unless they are what makes it this port's tide."""
+    return model.basic if isinstance(model, CorrectedModel) and not model.neighbour else model
+
+
+def transits_of(turns: Turns, intervals: tuple[float, float]) -> Instants:
+    """The transit of the Moon that each turn belongs to."""
+    return transit_times(tide_numbers(turns.instants, np.where(turns.is_high, *intervals)))
+
+
+def basic_turns(basic: TideModel, start: int, end: int, *, simplified: bool) -> Turns:
+    """One high and one low water a cycle.
+
+    Where tides are double, Amin leaves out the fast constituents until the basic tide is plainly
+    semidiurnal. A filter does that for any kind of model.
+    """
+    if not simplified:
+        return model_turns(basic, start, end).main_turns
+    lags = np.arange(-DAY, DAY + 1, STEP)
+    # It passes the semidiurnal band whole, and stops the quarter-diurnal one.
+    kernel = np.sinc(2 * lags / (8.2 * HOUR)) * np.kaiser(len(lags), 5.0)
+
+    def filtered(grid: Instants) -> Floats:
+        wider = np.arange(grid[0] - DAY, grid[-1] + DAY + 1, STEP, dtype=np.int64)
+        return np.convolve(basic.heights_at(wider), kernel / kernel.sum(), "valid")
+
+    return labelled_turns(filtered, start, end).main_turns
+
+
+def _follows(earlier: Turns, later: Turns) -> Mask:
+    return (later.instants > earlier.instants) & (earlier.reach + later.reach > 0)

@@ -1,0 +1,166 @@
+"""Harmonic shallow-water corrections to high and low waters (Amin 1977, appendix A).
+
+The differences between observed turns and those of a basic tide make four series: the times and
+the heights of high and of low water. Each is fitted with aliased constituents, and the fitted
+series are added to later predictions. Events are indexed by the Moon's transit, so gaps do no harm.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats, Instants
+from tidestore.astronomy.constituents import shipped_constituents
+from tidestore.errors import InputError, note
+from tidestore.model import TideModel
+from tidestore.times import DAY, HOUR, MINUTE
+from tidestore.waters.corrected import PARTS, CorrectedModel, basic_turns, transits_of, uncorrected
+from tidestore.waters.folding import AMIN_TERMS, Term, amin_terms
+from tidestore.waters.labels import LabelledTurns
+from tidestore.waters.lunar import HALF_LUNAR_DAY, intervals, keeps_lunar_time
+from tidestore.waters.observed import observed_turns
+from tidestore.waters.series import SeriesSet, fit_series
+from tidestore.waters.tabulated import model_turns
+from tidestore.waters.turns import Indices, Turns, nearest
+
+_FEWEST_TIDES = 10
+_DOUBLE_SHARE = 0.1
+_FARTHEST = 4.5 * HOUR
+_FOREIGN_LAG_MIN = 30
+
+
+def fit_corrections(
+    heights: pd.Series | pd.DataFrame,
+    model: TideModel,
+    *,
+    terms: int = AMIN_TERMS,
+    neighbour: bool = False,
+) -> CorrectedModel:
+    """Return the tide of `model`, with its high and low waters corrected to those observed.
+
+    `heights` is a record, or a table of observed turns with time, height_m and kind. `terms` is
+    the number of aliased constituents: Amin's 22, or about 60 for a record of several years.
+    With `neighbour=True` the model is another port's, and the result's curve and constants
+    are drawn from the corrected turns.
+    """
+    if not isinstance(model, TideModel):
+        raise InputError(
+            f"The basic tide must be a model, not a {type(model).__name__}:\n"
+            "    ts.fit_corrections(heights, ts.fit_harmonic(heights))"
+        )
+    chosen = amin_terms(shipped_constituents(), terms)
+    return correct(observed_turns(heights), model, chosen, neighbour=neighbour)
+
+
+def correct(
+    observed: LabelledTurns, basic: TideModel, terms: Sequence[Term], *, neighbour: bool
+) -> CorrectedModel:
+    """`fit_corrections`, for turns that are already found."""
+    basic = uncorrected(basic)
+    _check_semidiurnal(basic)
+    _check_observed(observed.main_turns)
+    span = int(observed.turns.instants[0]) - DAY, int(observed.turns.instants[-1]) + DAY
+    simplified = _has_double_tides(observed) or _has_double_tides(model_turns(basic, *span))
+    predicted = basic_turns(basic, *span, simplified=simplified)
+    interval = intervals(predicted)
+    lags = _lags(intervals(observed.main_turns), interval)
+    if not neighbour and not simplified and abs(sum(lags) / 2) > _FOREIGN_LAG_MIN * MINUTE:
+        note(
+            f"The observed tides come {sum(lags) / 2 / MINUTE:+.0f} minutes after the basic ones, "
+            "and only the high and low waters are corrected. If the basic tide is another "
+            "port's, say neighbour=True. If not, check the record's time zone."
+        )
+    series: SeriesSet = {}
+    for tide, high, lag in zip(("high", "low"), (True, False), lags, strict=True):
+        own = predicted[predicted.is_high == high]
+        seen = observed[observed.of_high_water == high]
+        series |= _fit_tide(tide, seen, own, transits_of(own, interval), lag, terms)
+    return CorrectedModel(basic, series, interval, simplified=simplified, neighbour=neighbour)
+
+
+def _fit_tide(
+    tide: str,
+    seen: LabelledTurns,
+    basic: Turns,
+    transits: Instants,
+    lag: int,
+    terms: Sequence[Term],
+) -> SeriesSet:
+    """The series of high or of low water. The events of a double tide each have their own."""
+
+    def paired(turns: Turns) -> tuple[Turns, Indices]:
+        partners = nearest(turns.instants - lag, basic.instants)
+        close = np.abs(turns.instants - lag - basic.instants[partners]) < _FARTHEST
+        return turns[close], partners[close]
+
+    def differences(event: str, observed: Turns) -> SeriesSet:
+        turns, partners = paired(observed)
+        minutes: Floats = (turns.instants - basic.instants[partners]) / MINUTE
+        metres = turns.heights - basic.heights[partners]
+        return {
+            (event, "time"): fit_series(terms, transits[partners], minutes),
+            (event, "height"): fit_series(terms, transits[partners], metres),
+        }
+
+    if not _often_double(seen):
+        return differences(tide, seen.main_turns)
+    single = seen.main & ~np.isin(seen.labels, PARTS)
+    series = differences(tide, seen.turns[single if single.sum() >= _FEWEST_TIDES else seen.main])
+    # Of a triple tide's inner turns, only the reversals count as lying between.
+    reversal = seen.turns.is_high != (tide == "high")
+    parts = [seen.labels == "first", reversal, seen.labels == "second"]
+    for part, which in zip(PARTS, parts, strict=True):
+        series |= differences(f"{part} {tide}", seen.turns[which])
+    cycles = paired(seen.main_turns)[1]
+    doubled = np.isin(cycles, paired(seen.turns[reversal])[1])
+    return series | {(tide, "doubling"): fit_series(terms, transits[cycles], doubled * 1.0)}
+
+
+def _has_double_tides(turns: LabelledTurns) -> bool:
+    """Whether its high waters, or its low waters, are often double."""
+    return _often_double(turns[turns.of_high_water]) or _often_double(turns[~turns.of_high_water])
+
+
+def _often_double(turns: LabelledTurns) -> bool:
+    doubles = np.count_nonzero(turns.labels == "first")
+    return bool(doubles >= max(_FEWEST_TIDES, _DOUBLE_SHARE * turns.main.sum()))
+
+
+def _lags(observed: tuple[float, float], basic: tuple[float, float]) -> tuple[int, int]:
+    """How long the observed high and low waters follow the basic ones, within half a tide."""
+    whole = round(observed[0] - basic[0])
+    high, low = (
+        round((seen - own - whole) * HALF_LUNAR_DAY)
+        for seen, own in zip(observed, basic, strict=True)
+    )
+    return high, low
+
+
+def _check_semidiurnal(basic: TideModel) -> None:
+    sizes = basic.constants["amplitude_m"]
+    m2, s2, k1, o1 = (float(sizes.get(name, 0.0)) for name in ("M2", "S2", "K1", "O1"))
+    if k1 + o1 > m2 + s2:
+        reason = f"diurnal tides dominate here: K1 + O1 is {k1 + o1:.2f} m, M2 + S2 {m2 + s2:.2f} m"
+    elif s2 >= m2:
+        reason = f"M2 does not dominate here: it is {m2:.2f} m, and S2 {s2:.2f} m"
+    else:
+        return
+    raise InputError(
+        f"Shallow-water corrections need a high water every half lunar day, but {reason}. "
+        "Use the basic model's high and low waters, without corrections."
+    )
+
+
+def _check_observed(main: Turns) -> None:
+    highs, lows = main.instants[main.is_high], main.instants[~main.is_high]
+    if min(len(highs), len(lows)) < _FEWEST_TIDES:
+        raise InputError(
+            f"The record shows {len(highs)} high and {len(lows)} low waters, and corrections "
+            f"need at least {_FEWEST_TIDES} of each. Give a longer record: a year is best."
+        )
+    if not keeps_lunar_time(main):
+        raise InputError(
+            "The observed high and low waters do not come every half lunar day, as happens where "
+            "diurnal tides or the weather dominate. Use a model without corrections."
+        )

@@ -1,0 +1,127 @@
+"""Tidal datums: the mean and the extreme levels of a tide."""
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats, Instants, Mask
+from tidestore.errors import InputError, note
+from tidestore.model import TideModel
+from tidestore.samples import Samples, checked_series
+from tidestore.times import DAY, HOUR, YEAR, Time, checked_span, to_timestamp
+from tidestore.waters.labels import leads_its_day
+from tidestore.waters.lunar import HALF_LUNAR_DAY, keeps_lunar_time
+from tidestore.waters.observed import detected_turns, observed_turns
+from tidestore.waters.tabulated import model_turns
+from tidestore.waters.turns import Turns
+
+Levels = dict[str, float]
+
+TIDAL_DATUMS = {
+    "HAT": "highest astronomical tide",
+    "MHWS": "mean high water springs",
+    "MHHW": "mean higher high water",
+    "MHW": "mean high water",
+    "MHWN": "mean high water neaps",
+    "MSL": "mean sea level",
+    "MTL": "mean tide level",
+    "MLWN": "mean low water neaps",
+    "MLW": "mean low water",
+    "MLLW": "mean lower low water",
+    "MLWS": "mean low water springs",
+    "LAT": "lowest astronomical tide",
+}
+# Nineteen whole years, to take in every season at every position of the Moon's node.
+EPOCH = checked_span("2020-01-01", "2039-01-01")
+NODAL_CYCLE = round(18.6 * YEAR)
+
+_FEWEST_TIDES = 10
+# A spring or neap has the greatest or least range of the ten tides on either side.
+_SPRING_REACH = 10
+
+
+def tidal_datums(
+    source: TideModel | pd.Series | pd.DataFrame,
+    *,
+    start: Time | None = None,
+    end: Time | None = None,
+) -> pd.Series:
+    """The datums of a model, a record or a table of turns, in metres above its zero, highest first.
+
+    A model is predicted for the 19 years from 2020 unless told otherwise. LAT and HAT come only
+    from a model, and spring and neap levels only from a semidiurnal tide.
+    """
+    if isinstance(source, TideModel):
+        first, last = (to_timestamp(instant) for instant in EPOCH)
+        levels = predicted_levels(source, *checked_span(start or first, end or last))
+    elif start is not None or end is not None:
+        raise InputError(
+            "start and end choose a model's years. Slice a record: heights[start:end]."
+        )
+    elif isinstance(source, pd.DataFrame):
+        levels = observed_levels(observed_turns(source).main_turns, None)
+    else:
+        samples = checked_series(source)
+        levels = observed_levels(detected_turns(samples).main_turns, samples)
+    return pd.Series(levels, name="height_m").rename_axis("datum").sort_values(ascending=False)
+
+
+def predicted_levels(model: TideModel, start: int = EPOCH[0], end: int = EPOCH[1]) -> Levels:
+    """The datums of a model. LAT and HAT are given only if the span holds a nodal cycle."""
+    main = model_turns(model, start, end).main_turns
+    levels = {"MSL": model.mean_m, **_mean_levels(main)}
+    if end - start >= NODAL_CYCLE:
+        levels |= {"HAT": float(main.heights.max()), "LAT": float(main.heights.min())}
+    return levels
+
+
+def observed_levels(main: Turns, samples: Samples | None) -> Levels:
+    """The datums of observed turns, and MSL if there is a record of heights too."""
+    levels = _mean_levels(main)
+    if (days := len(np.unique(main.instants // DAY))) < 300:
+        note(
+            f"These datums rest on {days} days of tides, so they hold the season and the "
+            "weather of those days. A year is better, and 19 years is the standard."
+        )
+    return levels if samples is None else {"MSL": _mean_over_time(samples), **levels}
+
+
+def _mean_over_time(samples: Samples) -> float:
+    """The mean of the hourly means, so that years with closer samples count no more."""
+    return float(pd.Series(samples.heights_m).groupby(samples.instants // HOUR).mean().mean())
+
+
+def _mean_levels(main: Turns) -> Levels:
+    high, leads = main.is_high, leads_its_day(main)
+    if min(high.sum(), (~high).sum()) < _FEWEST_TIDES:
+        raise InputError(
+            f"There are {high.sum()} high and {(~high).sum()} low waters, and datums need at "
+            f"least {_FEWEST_TIDES} of each. Give a longer period."
+        )
+    chosen = {"MHHW": high & leads, "MHW": high, "MLW": ~high, "MLLW": ~high & leads}
+    levels = {name: float(main.heights[which].mean()) for name, which in chosen.items()}
+    levels["MTL"] = (levels["MHW"] + levels["MLW"]) / 2
+    return levels | (_springs_and_neaps(main) if keeps_lunar_time(main) else {})
+
+
+def _springs_and_neaps(main: Turns) -> Levels:
+    """The means of the two successive tides of greatest, and of least, range each fortnight."""
+    first = np.flatnonzero(main.is_high[:-3])
+    day = first + np.arange(4)[:, None]
+    whole = (main.is_high[day].T == [True, False, True, False]).all(axis=1)
+    day = day[:, whole & (main.instants[day[3]] - main.instants[day[0]] < DAY)]
+    highs, lows = main.heights[day[::2]].mean(axis=0), main.heights[day[1::2]].mean(axis=0)
+    levels = {}
+    for suffix, sign in (("S", 1), ("N", -1)):
+        peaks = _peaks(main.instants[day[0]], sign * (highs - lows))
+        if peaks.any():
+            levels[f"MHW{suffix}"] = float(highs[peaks].mean())
+            levels[f"MLW{suffix}"] = float(lows[peaks].mean())
+    return levels
+
+
+def _peaks(instants: Instants, values: Floats) -> Mask:
+    """The values that are the greatest of the tides around them, most of which are present."""
+    window = round((2 * _SPRING_REACH + 1) * HALF_LUNAR_DAY)
+    series = pd.Series(values, index=instants.view("datetime64[us]"))
+    around = series.rolling(pd.Timedelta(window, "us"), center=True, min_periods=_SPRING_REACH + 4)
+    return np.asarray(around.max().to_numpy() == values)

@@ -1,0 +1,102 @@
+"""Horn's method (Munk and Cartwright 1966, appendix C).
+
+The height at each of the 24 lunar hours, and the time and height of each of the four daily
+extremes, vary slowly from day to day. Each is fitted with the same folded frequencies. The
+Moon's node is among them, so there are no nodal factors, and the record must be long.
+"""
+
+import numpy as np
+import pandas as pd
+
+from tidestore.astronomy.constituents import ConstituentTable, shipped_constituents
+from tidestore.errors import InputError, note
+from tidestore.samples import Samples, checked_series
+from tidestore.times import MINUTE, YEAR
+from tidestore.waters.folding import HORN_TERMS, Term, horn_terms
+from tidestore.waters.horn_models import EXTREMES, HOURS, HornExtremes, HornModel
+from tidestore.waters.lunar import (
+    intervals,
+    keeps_lunar_time,
+    tide_numbers,
+    tides_elapsed,
+    transit_times,
+)
+from tidestore.waters.observed import detected_turns, observed_turns, smoothed_heights
+from tidestore.waters.series import SeriesSet, fit_series
+from tidestore.waters.turns import Turns
+
+_FEWEST_DAYS = 300
+_NODAL_YEARS = 18.0
+
+
+def fit_horn(
+    heights: pd.Series | pd.DataFrame, *, frequencies: int = HORN_TERMS
+) -> HornModel | HornExtremes:
+    """Fit each lunar hour and each daily extreme with folded frequencies.
+
+    `heights` is a record, or a table of turns with time, height_m and kind.
+    """
+    if isinstance(heights, pd.DataFrame):
+        series = fit_folded(None, observed_turns(heights).main_turns, frequencies)
+    else:
+        samples = checked_series(heights)
+        series = fit_folded(samples, detected_turns(samples).main_turns, frequencies)
+    return horn_model(series, shipped_constituents())
+
+
+def horn_model(series: SeriesSet, table: ConstituentTable) -> HornModel | HornExtremes:
+    return HornModel(series, table) if (HOURS[0], "height") in series else HornExtremes(series)
+
+
+def fit_folded(samples: Samples | None, main: Turns, frequencies: int) -> SeriesSet:
+    """The series of the lunar hours, if there are samples, and of the extremes, if four a day."""
+    terms = horn_terms(frequencies)
+    series = {} if samples is None else _fit_hours(samples, terms)
+    if keeps_lunar_time(main):
+        series |= _fit_extremes(main, terms)
+    elif not series:
+        raise InputError(
+            "Horn's method needs four extremes every lunar day, and this table has not. "
+            "Give a record of heights."
+        )
+    if (
+        years := np.ptp(main.instants if samples is None else samples.instants) / YEAR
+    ) < _NODAL_YEARS:
+        note(
+            f"Horn's method has no nodal factors, and {years:.1f} years do not show the 18.6-year "
+            "cycle. Other years may be wrong by several per cent: prefer the harmonic method."
+        )
+    return series
+
+
+def _fit_hours(samples: Samples, terms: tuple[Term, ...]) -> SeriesSet:
+    first, last = tides_elapsed(samples.instants[[0, -1]]) // 2
+    instants = transit_times(np.arange(24 * first, 24 * (last + 1)) / 12)
+    heights = smoothed_heights(samples, instants).reshape(-1, 24).T
+    _check_days(np.isfinite(heights).sum(axis=1).min())
+    return {
+        (hour, "height"): fit_series(terms, times[np.isfinite(values)], values[np.isfinite(values)])
+        for hour, times, values in zip(HOURS, instants.reshape(-1, 24).T, heights, strict=True)
+    }
+
+
+def _fit_extremes(main: Turns, terms: tuple[Term, ...]) -> SeriesSet:
+    numbers = tide_numbers(main.instants, np.where(main.is_high, *intervals(main)))
+    series = {}
+    for event, high, upper in EXTREMES:
+        own = (main.is_high == high) & (numbers % 2 == upper)
+        _check_days(own.sum())
+        transits = transit_times(numbers[own])
+        series[event, "time"] = fit_series(
+            terms, transits, (main.instants[own] - transits) / MINUTE
+        )
+        series[event, "height"] = fit_series(terms, transits, main.heights[own])
+    return series
+
+
+def _check_days(days: int) -> None:
+    if days < _FEWEST_DAYS:
+        raise InputError(
+            f"The record covers {days} whole days. Horn's method needs about a year, and is "
+            "meant for 19. Use the harmonic method."
+        )

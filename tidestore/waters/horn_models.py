@@ -1,0 +1,133 @@
+"""The models that Horn's method gives."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Complexes, Floats, Instants
+from tidestore.astronomy.arguments import mean_longitudes
+from tidestore.astronomy.constituents import ConstituentTable
+from tidestore.model import TideModel
+from tidestore.times import SECOND, YEAR
+from tidestore.waters.folding import folded
+from tidestore.waters.lunar import tides_elapsed, transit_times
+from tidestore.waters.series import SeriesSet, arguments, series_frame
+from tidestore.waters.tabulated import TabulatedModel
+from tidestore.waters.turns import Turns, whole_seconds
+
+HOURS = [f"hour {hour:02}" for hour in range(24)]
+# Each daily extreme: its name, whether it is high, and whether it follows the upper transit.
+EXTREMES = [
+    ("high after lower transit", True, 0),
+    ("low after lower transit", False, 0),
+    ("high after upper transit", True, 1),
+    ("low after upper transit", False, 1),
+]
+_SPECIES = np.arange(13)
+_CHUNK = 20_000
+
+
+class HornExtremes(TabulatedModel):
+    """The tide from the series of the four daily extremes alone."""
+
+    def __init__(self, series: SeriesSet) -> None:
+        self.series = series
+
+    @property
+    def folded_constants(self) -> pd.DataFrame:
+        """The amplitude and phase lag of each frequency in each series."""
+        return series_frame(self.series).drop(columns="position")
+
+    def unchecked_turns(self, start: int, end: int) -> Turns:
+        first, last = tides_elapsed(np.array([start, end])) // 2
+        days = np.arange(first - 1, last + 1)
+        parts = []
+        for event, high, upper in EXTREMES:
+            transits = transit_times(2 * days + upper)
+            delays = whole_seconds(self.series[event, "time"].at(transits))
+            heights = self.series[event, "height"].at(transits)
+            times = (transits + SECOND // 2) // SECOND * SECOND + delays
+            parts.append(Turns(times, heights, np.full(len(days), high)))
+        return Turns.joined(parts)[np.arange(4 * len(days)).reshape(4, -1).T.ravel()]
+
+
+class HornModel(TideModel):
+    """The tide from the series of the lunar hours, and of the daily extremes.
+
+    Between lunar hours the curve is their trigonometric interpolant. Where there are not four
+    extremes a day, those of the curve are given.
+    """
+
+    def __init__(self, series: SeriesSet, table: ConstituentTable) -> None:
+        self.series, self._table = series, table
+        hours = [series[hour, "height"] for hour in HOURS]
+        self._terms = list(dict.fromkeys(term for hour in hours for term in hour.terms))
+        self._hourly: Complexes = np.zeros((24, len(self._terms)), dtype=complex)
+        self._variances = np.zeros(len(self._terms))
+        for row, hour in zip(self._hourly, hours, strict=True):
+            columns = [self._terms.index(term) for term in hour.terms]
+            row[columns] = hour.amplitudes * np.exp(-1j * np.radians(hour.phases_deg))
+            self._variances[columns] += hour.errors**2
+        self.mean_m = float(self._hourly[:, 0].real.mean())
+
+    def __repr__(self) -> str:
+        return f"<Horn's method: {len(self._terms)} frequencies in {len(self.series)} series>"
+
+    @property
+    def folded_constants(self) -> pd.DataFrame:
+        """The amplitude and phase lag of each frequency in each series."""
+        return series_frame(self.series).drop(columns="position")
+
+    @cached_property
+    def _lines(self) -> tuple[Complexes, Complexes]:
+        """H·exp(−ig) of the lines at mτ + W and at mτ − W, by species m and term."""
+        spectrum = np.fft.fft(self._hourly, axis=0) / 24
+        # Species 0 and 12 are their own mirror images, so each is met twice.
+        share = np.where(_SPECIES % 12, 1.0, 0.5)[:, None]
+        return share * spectrum[_SPECIES], share * spectrum[-_SPECIES].conj()
+
+    def heights_at(self, instants: Instants) -> Floats:
+        above, below = self._lines
+        heights = np.empty(len(instants))
+        for start in range(0, len(instants), _CHUNK):
+            part = instants[start : start + _CHUNK]
+            slow = np.exp(1j * arguments(self._terms, part))
+            fast = np.exp(1j * np.pi * (tides_elapsed(part) % 2)[:, None] * _SPECIES)
+            envelopes = slow @ above.T + slow.conj() @ below.T
+            heights[start : start + _CHUNK] = (fast * envelopes).real.sum(axis=1)
+        return heights
+
+    def turning_points(self, start: int, end: int) -> pd.DataFrame:
+        if (EXTREMES[0][0], "time") in self.series:
+            return HornExtremes(self.series).turning_points(start, end)
+        return super().turning_points(start, end)
+
+    @property
+    def constants(self) -> pd.DataFrame:
+        """The lines that have names, unfolded. Their nodal satellites are separate terms."""
+        columns = {term.doodson: column for column, term in enumerate(self._terms)}
+        solar_perigee = mean_longitudes(np.array([30 * YEAR]))[0, 5]
+        rows = {}
+        for line in self._table:
+            alias, species = folded(line.doodson, daily=True), line.species
+            if alias not in columns or species >= 12 or (species, line.doodson[1:5]) in rows:
+                continue
+            column, below = columns[alias], alias[1:] != tuple(line.doodson[1:5])
+            phasor = self._lines[below][species, column] * (1 if species and any(alias) else 2)
+            lag = line.phase_deg + line.doodson[5] * solar_perigee - np.angle(phasor, deg=True)
+            error = np.sqrt(self._variances[column] * (1 if any(alias) else 2)) / 24
+            rows[species, line.doodson[1:5]] = line, abs(phasor), lag % 360, error
+        lines, amplitudes, lags, errors = map(np.array, zip(*rows.values(), strict=True))
+        errors = np.maximum(errors, np.finfo(float).eps)
+        return pd.DataFrame(
+            {
+                "speed_deg_per_h": [line.speed_deg_per_h for line in lines],
+                "amplitude_m": amplitudes,
+                "phase_deg": lags,
+                "amplitude_ci_m": 1.96 * errors,
+                "phase_ci_deg": np.degrees(np.arctan2(1.96 * errors, amplitudes)),
+                "snr": (amplitudes / errors) ** 2 / 2,
+            },
+            index=pd.Index([line.name for line in lines], name="constituent"),
+        ).sort_values("speed_deg_per_h")

@@ -1,0 +1,63 @@
+"""Secondary ports: another station's high and low waters, shifted and scaled."""
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from tidestore.errors import InputError
+from tidestore.model import TideModel
+from tidestore.waters.tabulated import TabulatedModel, model_turns
+from tidestore.waters.turns import Turns, whole_seconds
+
+_DAY_MIN = 24 * 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offsets:
+    """time = reference's + offset; height = ratio × reference's + offset."""
+
+    high_time_offset_min: float = 0.0
+    low_time_offset_min: float = 0.0
+    high_height_ratio: float = 1.0
+    low_height_ratio: float = 1.0
+    high_height_offset_m: float = 0.0
+    low_height_offset_m: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not np.isfinite(astuple(self)).all():
+            raise InputError(f"Every offset and ratio must be a finite number, unlike {self}.")
+        if max(abs(self.high_time_offset_min), abs(self.low_time_offset_min)) > _DAY_MIN:
+            raise InputError("A time offset is more than a day. Give it in minutes.")
+        if self.high_height_ratio <= 0 or self.low_height_ratio < 0:
+            raise InputError(
+                "A height ratio is not positive. Give one such as 0.85, or 1 for none."
+            )
+
+
+class SecondaryPort(TabulatedModel):
+    """The tide of a secondary port, above the datum that its offsets refer to.
+
+    `datum_offset_m` takes the reference's heights to that datum before they are scaled.
+    """
+
+    def __init__(self, reference: TideModel, offsets: Offsets, datum_offset_m: float = 0.0) -> None:
+        self.reference, self.offsets, self.datum_offset_m = reference, offsets, datum_offset_m
+
+    def __repr__(self) -> str:
+        return f"<Secondary port, {self.offsets}, of {self.reference!r}>"
+
+    def unchecked_turns(self, start: int, end: int) -> Turns:
+        source, offsets = model_turns(self.reference, start, end), self.offsets
+        # The turn between two low waters moves with them.
+        high = source.of_high_water
+        minutes = np.where(high, offsets.high_time_offset_min, offsets.low_time_offset_min)
+        ratios = np.where(high, offsets.high_height_ratio, offsets.low_height_ratio)
+        rises = np.where(high, offsets.high_height_offset_m, offsets.low_height_offset_m)
+        turns = Turns(
+            source.turns.instants + whole_seconds(minutes),
+            ratios * (source.turns.heights + self.datum_offset_m) + rises,
+            source.turns.is_high,
+        )
+        if len(turns) == 0 or turns.heights[high].mean() <= turns.heights[~high].mean():
+            raise InputError("These offsets leave high water no higher than low water. Check them.")
+        return turns

@@ -1,0 +1,173 @@
+"""Slowly varying series, sampled in step with the Moon, as sums of folded terms."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats, Instants, Mask
+from tidestore.astronomy.arguments import mean_longitudes
+from tidestore.least_squares import NormalEquations, normal_equations, solve
+from tidestore.waters.folding import Term
+from tidestore.waters.lunar import tides_elapsed
+from tidestore.waters.turns import Indices
+
+# The share of a term that the terms before it must leave unexplained.
+_DISTINCT = 0.3
+_SAMPLES_PER_UNKNOWN = 3
+_NOISE_BAND_DEG = 8.0
+_NOISE_BINS = 12
+# A term is dropped when its energy is less than this many times that of the noise in it.
+_NOISE_MULTIPLE = 1.5
+_WILDEST = 6.0
+
+_UNITS = {"time": "min", "height": "m", "doubling": "1"}
+
+
+@dataclass(frozen=True, eq=False)
+class FoldedSeries:
+    """Σ H cos(W − χ): Amin's equation A.1. `errors` are the standard errors of each H."""
+
+    terms: tuple[Term, ...]
+    amplitudes: Floats
+    phases_deg: Floats
+    errors: Floats
+
+    def at(self, instants: Instants) -> Floats:
+        angles = arguments(self.terms, instants) - np.radians(self.phases_deg)
+        return np.asarray((np.cos(angles) * self.amplitudes).sum(axis=1))
+
+
+SeriesSet = dict[tuple[str, str], FoldedSeries]
+"""Series by what they describe: an event such as "high", and a quantity such as "time"."""
+
+
+def arguments(terms: Sequence[Term], instants: Instants) -> Floats:
+    """W in radians, by instant and term."""
+    doodson = np.array([term.doodson for term in terms], dtype=float)
+    return np.asarray(np.radians(mean_longitudes(instants)[:, :5]) @ doodson.T)
+
+
+def fit_series(terms: Sequence[Term], instants: Instants, values: Floats) -> FoldedSeries:
+    """Fit the terms that the samples resolve, and shrink those that do not stand above the noise.
+
+    The first term is the mean, and is never shrunk. The rest come in order of importance.
+    """
+    angles = arguments(terms, instants)
+    sines = [index for index, term in enumerate(terms) if term.has_sine]
+    design = np.hstack([np.cos(angles), np.sin(angles[:, sines])])
+    owners = np.array([*range(len(terms)), *sines])
+    resolved = _resolved(design.T @ design, owners, len(values))
+    design, owners, is_sine = design[:, resolved], owners[resolved], resolved >= len(terms)
+
+    equations = normal_equations(design, _tamed(design, values))
+    plain = solve(equations)
+    speeds = np.array([term.speed_deg_per_tide for term in terms])[owners]
+    noise = _noise_variances(instants, values - design @ plain.coefficients, speeds)
+    variances = noise * np.diag(plain.factorisation.inverse())
+    signal = np.bincount(owners, plain.coefficients**2 - _NOISE_MULTIPLE * variances)
+    coefficients = _shrunk(equations, noise, (signal[owners] / np.bincount(owners)[owners]))
+    coefficients[0] += (values - design @ coefficients).mean()
+
+    kept = np.unique(owners)
+    cosine, sine = (np.bincount(owners, coefficients * part)[kept] for part in (~is_sine, is_sine))
+    return FoldedSeries(
+        tuple(terms[index] for index in kept),
+        np.hypot(cosine, sine),
+        np.degrees(np.arctan2(sine, cosine)) % 360,
+        np.sqrt(np.bincount(owners, variances)[kept] / np.bincount(owners)[kept]),
+    )
+
+
+def _resolved(gram: Floats, owners: Indices, count: int) -> Indices:
+    """The columns of the terms that these samples can tell from more important ones."""
+    chosen, unexplained = [0], gram - np.outer(gram[0], gram[0]) / gram[0, 0]
+    for term in range(1, owners.max() + 1):
+        own = np.flatnonzero(owners == term)
+        block = unexplained[np.ix_(own, own)]
+        affordable = (len(chosen) + len(own)) * _SAMPLES_PER_UNKNOWN <= count
+        if affordable and np.linalg.eigvalsh(block)[0] > _DISTINCT * count / len(own):
+            chosen.extend(own)
+            unexplained -= unexplained[:, own] @ np.linalg.inv(block) @ unexplained[own]
+    return np.array(chosen)
+
+
+def _tamed(design: Floats, values: Floats) -> Floats:
+    """The values, with a spike or a great storm held to a few standard deviations."""
+    fitted = design @ solve(normal_equations(design, values)).coefficients
+    limit = _WILDEST * 1.4826 * np.median(np.abs(values - fitted))
+    return np.asarray(fitted + np.clip(values - fitted, -limit, limit))
+
+
+def _noise_variances(instants: Instants, residuals: Floats, speeds: Floats) -> Floats:
+    """The variance of white noise that has the residuals' spectrum near each speed.
+
+    Surges last for days, so the slow terms of a height series take up far more than their share.
+    """
+    elapsed = tides_elapsed(instants)
+    regular = np.bincount(np.rint(elapsed - elapsed.min()).astype(np.intp), residuals)
+    power = np.abs(np.fft.rfft(regular)) ** 2 / len(residuals)
+    # The spectrum is steep towards zero, so a long record's bands narrow there.
+    narrowest = _NOISE_BINS * 360 / len(regular)
+    width = np.maximum(np.minimum(speeds / 2, _NOISE_BAND_DEG), narrowest)[:, None]
+    in_band: Mask = np.abs(np.fft.rfftfreq(len(regular)) * 360 - speeds[:, None]) <= width
+    bins = in_band.sum(axis=1)
+    # Each fitted column has emptied half a bin.
+    emptied = (np.abs(speeds - speeds[:, None]) <= width).sum(axis=1) / 2
+    return np.asarray(in_band @ power / np.maximum(bins - emptied, bins / 4))
+
+
+def _shrunk(equations: NormalEquations, noise: Floats, signal: Floats) -> Floats:
+    """The most probable coefficients, if each is drawn with the variance `signal`."""
+    kept = np.union1d([0], np.flatnonzero(signal > 0))
+    reduced = NormalEquations(
+        equations.matrix[np.ix_(kept, kept)],
+        equations.right_side[kept],
+        equations.sum_of_squares,
+        equations.count,
+    )
+    coefficients = np.zeros(len(signal))
+    ridge = np.append(0.0, noise[kept[1:]] / signal[kept[1:]])
+    coefficients[kept] = solve(reduced, ridge=ridge).coefficients
+    return coefficients
+
+
+def series_frame(series: SeriesSet) -> pd.DataFrame:
+    """One row for each term of each series."""
+    return pd.concat(
+        (
+            pd.DataFrame(
+                {
+                    "event": event,
+                    "quantity": quantity,
+                    "position": range(len(one.terms)),
+                    "term": [term.name for term in one.terms],
+                    "doodson": [" ".join(map(str, term.doodson)) for term in one.terms],
+                    "speed_deg_per_tide": [term.speed_deg_per_tide for term in one.terms],
+                    "amplitude": one.amplitudes,
+                    "standard_error": one.errors,
+                    "unit": _UNITS[quantity],
+                    "phase_deg": one.phases_deg,
+                }
+            )
+            for (event, quantity), one in sorted(series.items())
+        ),
+        ignore_index=True,
+    )
+
+
+def series_from_frame(frame: pd.DataFrame) -> SeriesSet:
+    """The inverse of `series_frame`."""
+    return {
+        (str(event), str(quantity)): FoldedSeries(
+            tuple(
+                Term(tuple(map(int, doodson.split())), name)
+                for doodson, name in zip(rows["doodson"], rows["term"], strict=True)
+            ),
+            rows["amplitude"].to_numpy(),
+            rows["phase_deg"].to_numpy(),
+            rows["standard_error"].to_numpy(),
+        )
+        for (event, quantity), rows in frame.sort_values("position").groupby(["event", "quantity"])
+    }
