@@ -249,8 +249,7 @@ def count_up(tables):
         [(_, _, count)] = tuples(base.read("items", {"site": "counter"}))
         transaction = tables.transaction("Count", base=base)
         transaction.upsert("items", item("counter", value=count + 1))
-        # Without a mark of its own, the same count from two writers would be one agreed change.
-        transaction.append("archive", {"name": str(count), "value": os.getpid()})
+        transaction.append("archive", {"name": f"{os.getpid()} counted {count}", "value": count})
         with suppress(ConflictError):
             return transaction.commit()
 

@@ -163,7 +163,7 @@ A = {"where": {"site": "a"}}
         (("upsert", item("b", 0, 2.0), {}), ("replace", item("a", 0, 3.0), A), [3, 2]),
         (("append", item("a", 1, 2.0), {}), ("upsert", item("a", 0, 3.0), {}), [3, 2, 1]),
         (("upsert", item("a", 0, 2.0), {}), ("upsert", item("a", 0, 2.0), {}), [2, 1]),
-        (("append", item("a", 1), {}), ("upsert", item("a", [0, 1], [3.0, 1.0]), {}), [3, 1, 1]),
+        (("append", item("a", 1), {}), ("upsert", item("a", [0, 1], [3.0, 1.0]), {}), None),
         (("append", item("c", 0, 2.0), {}), ("add_missing", item("c", 0, 3.0), {}), [1, 1, 2]),
     ],
 )

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from tidestore.arrays import Mask
-from tidestore.errors import ConflictError, StoreError
+from tidestore.errors import StoreError
 from tidestore.tables.datafiles import DataFile
 from tidestore.tables.index import Index
 from tidestore.tables.log import Address
@@ -74,21 +74,23 @@ class Edit:
         if rewrite.rows:
             yield rewrite
 
-    def refuse_conflict(self, index: Index, base: Address | None, head: Address | None) -> None:
-        """Refuse if rows that the edit concerns have changed since `base`, unless to its own."""
+    def is_contested(self, index: Index, base: Address | None, head: Address | None) -> bool:
+        """Whether rows that the edit would drop or put differ between two versions."""
         if base == head:
-            return
-        new = self._new_rows()
-        new = new.where(new.on_clash != OnClash.GIVE_WAY)
-        then, now = (self._slots(index, root, new) for root in (base, head))
+            return False
+        then, now = (self._slots(index, root, self._claimed_rows()) for root in (base, head))
         if {slot.file for slot in then} == {slot.file for slot in now}:
-            return
-        before, theirs = self._concerned(index, then), self._concerned(index, now)
-        if not _agree(self.schema, before, theirs, new.rows):
-            raise ConflictError(
-                f"Another writer changed the same rows of {self.schema.name} first, so nothing "
-                "was committed. Run it again, to work from the store as it is now."
-            )
+            return False
+        return not same_rows(self._concerned(index, then), self._concerned(index, now))
+
+    def is_made(self, index: Index, root: Address | None) -> bool:
+        """Whether a version is already as the edit would have it."""
+        claimed = self._claimed_rows()
+        return same_rows(self._concerned(index, self._slots(index, root, claimed)), claimed.rows)
+
+    def _claimed_rows(self) -> Batch:
+        new = self._new_rows()
+        return new.where(new.on_clash != OnClash.GIVE_WAY)
 
     def _new_rows(self) -> Batch:
         nothing = Batch.of(self.schema.arrow.empty_table())
@@ -146,14 +148,3 @@ def _dropped(slot: _Slot, rows: pa.Table) -> Mask:
     for selection in slot.drops:
         dropped |= selection.mask(rows)
     return dropped
-
-
-def _agree(schema: Schema, before: pa.Table, theirs: pa.Table, ours: pa.Table) -> bool:
-    """Whether the other writer did nothing to these rows that we are not doing too."""
-    if same_rows(theirs, before) or same_rows(theirs, ours):
-        return True
-    were_there = keys_among(schema, theirs, before)
-    added = theirs.filter(~were_there)
-    return same_rows(theirs.filter(were_there), before) and same_rows(
-        added, ours.filter(keys_among(schema, ours, added))
-    )

@@ -2,7 +2,7 @@
 
 import tomllib
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import pyarrow as pa
@@ -91,7 +91,6 @@ class Schemas:
 
     def __init__(self, folder: Path = SCHEMAS) -> None:
         self.folder = folder
-        self._read: dict[str, Schema] = {}
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -104,10 +103,8 @@ class Schemas:
         return path.read_text(encoding="utf-8") if path.exists() else ""
 
     def __getitem__(self, name: str) -> Schema:
-        if name not in self._read:
-            known = choice(name, self.names, "table")
-            self._read[name] = _read_schema(self.folder / f"{known}.toml")
-        return self._read[name]
+        known = name if name in self.names else choice(name, self.names, "table")
+        return _read_schema(self.folder, known)
 
     def table(self, name: str) -> Schema:
         schema = self[name]
@@ -116,7 +113,9 @@ class Schemas:
         return schema
 
 
-def _read_schema(path: Path) -> Schema:
+@cache
+def _read_schema(folder: Path, table: str) -> Schema:
+    path = folder / f"{table}.toml"
     definition = tomllib.loads(path.read_text(encoding="utf-8"))
     columns = tuple(Column(name, **fields) for name, fields in definition.pop("columns").items())
-    return Schema(path.stem, columns=columns, key=tuple(definition.pop("key", ())), **definition)
+    return Schema(table, columns=columns, key=tuple(definition.pop("key", ())), **definition)

@@ -3,6 +3,7 @@
 from tidestore.errors import ConflictError
 from tidestore.tables.committing import Draft, commit
 from tidestore.tables.edits import Edit
+from tidestore.tables.index import Index
 from tidestore.tables.log import Commit, Log
 from tidestore.tables.ordering import OnClash
 from tidestore.tables.schema import Schemas
@@ -51,19 +52,31 @@ class Transaction:
         return commit(self._log, self._prepare).version
 
     def _prepare(self, draft: Draft) -> Commit | None:
-        head, base = draft.head, self._base
+        self._refuse_conflict(draft.index, draft.head)
+        for name, edit in self._edits.items():
+            draft.rewrite(edit.schema, edit.rewrites(draft.index, draft.head.tables.get(name)))
+        is_first = not draft.head.version
+        return draft.finished(self._message) if draft.changes or is_first else None
+
+    def _refuse_conflict(self, index: Index, head: Commit) -> None:
+        base, edits = self._base, self._edits.items()
+        cure = "so nothing was committed. Run it again, to work from the store as it is now."
         # A restore may have taken away rows that this work read, and refers to, but never wrote.
         if 0 < base.version < head.restored:
-            raise ConflictError(
-                f"The store was restored after version {base.version} was read, so nothing was "
-                "committed. Run it again, to work from the store as it is now."
-            )
+            raise ConflictError(f"The store was restored in the meantime, {cure}")
         with self._log.reading(base.version):
-            for name, edit in self._edits.items():
-                edit.refuse_conflict(draft.index, base.tables.get(name), head.tables.get(name))
-        for name, edit in self._edits.items():
-            draft.rewrite(edit.schema, edit.rewrites(draft.index, head.tables.get(name)))
-        return draft.finished(self._message) if draft.changes or not head.version else None
+            contested = [
+                name
+                for name, edit in edits
+                if edit.is_contested(index, base.tables.get(name), head.tables.get(name))
+            ]
+        # To agree on the contested rows is not enough: two writers who each raise a counter from
+        # 3 to 4 agree. Only one who has done the whole of our work leaves nothing to lose.
+        if contested and not all(
+            edit.is_made(index, head.tables.get(name)) for name, edit in edits
+        ):
+            names = ", ".join(contested)
+            raise ConflictError(f"Another writer changed the same rows of {names} first, {cure}")
 
     def _edit(self, table: str) -> Edit:
         schema = self._schemas.table(table)

@@ -54,7 +54,7 @@ def _is_lone(values: object) -> bool:
 def _checked(schema: Schema, column: Column, values: Any, count: int) -> pa.ChunkedArray:
     try:
         if _is_lone(values):
-            array = pa.repeat(_converted(column, [values])[0], count)
+            array = _repeated(_converted(column, [values])[0], count)
         else:
             array = _converted(column, values)
     except (pa.ArrowException, OverflowError, TypeError, ValueError) as error:
@@ -69,6 +69,12 @@ def _checked(schema: Schema, column: Column, values: Any, count: int) -> pa.Chun
     return array
 
 
+def _repeated(value: pa.Scalar, count: int) -> pa.ChunkedArray:
+    """One block serves many times over, so a century of minutes does not hold a century of ids."""
+    block = pa.repeat(value, min(count, 1 << 18))
+    return pa.chunked_array([block] * -(-count // len(block)))[:count]
+
+
 def _converted(column: Column, values: Any) -> pa.ChunkedArray:
     wanted = column.field.type
     if isinstance(values, np.ndarray) and values.ndim == 2:
@@ -79,7 +85,7 @@ def _converted(column: Column, values: Any) -> pa.ChunkedArray:
     if pa.types.is_floating(values.type) and pc.any(missing := pc.is_nan(values)).as_py():
         values = pc.if_else(missing, None, values)
     if values.null_count == len(values):
-        return pa.nulls(len(values), wanted)
+        return _repeated(pa.scalar(None, wanted), len(values))
     if pa.types.is_timestamp(values.type) and values.type.tz is None:
         raise ValueError("these times have no time zone.")
     if column.type == "string" and pa.types.is_primitive(values.type):
