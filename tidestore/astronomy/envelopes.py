@@ -5,6 +5,7 @@ changes over days rather than hours, so it is held at nodes six hours apart and 
 Node k lies at instant k·NODE_STEP.
 """
 
+import cmath
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -51,12 +52,18 @@ def stretches(instants: Instants) -> Iterator[tuple[slice, Nodes]]:
 
 def carriers(instants: Instants, species: Sequence[int]) -> Complexes:
     """exp(−imΩt), one row for each species m."""
-    angle = -2 * np.pi * (instants * (LUNAR_DAYS_PER_DAY / DAY) % 1)
+    turns = instants * (LUNAR_DAYS_PER_DAY / DAY)
+    angle = 2 * np.pi * (np.rint(turns) - turns)
     powers = np.ones((max(species) + 1, len(instants)), np.complex128)
     turn = np.cos(angle) + 1j * np.sin(angle)
     for m in range(1, len(powers)):
         np.multiply(powers[m - 1], turn, out=powers[m])
     return powers[list(species)]
+
+
+def delay(species: int, lag: int) -> complex:
+    """What a lag multiplies a carrier by."""
+    return cmath.exp(2j * cmath.pi * species * LUNAR_DAYS_PER_DAY * lag / DAY)
 
 
 def lagrange_weights(fractions: Floats, points: int) -> Floats:

@@ -40,9 +40,9 @@ def erfa_positions(days: Floats) -> tuple[Floats, Floats]:
 def munk_cartwright_positions(days: Floats) -> tuple[Floats, Floats]:
     """The Moon and the Sun from the orbit formulas of appendix A."""
     centuries = (days + _DAYS_1900_TO_1970 + 0.5) / 36525
-    h = polyval(centuries, [4.8816280, 628.3319509, 0.0000052])
+    h = np.asarray(polyval(centuries, [4.8816280, 628.3319509, 0.0000052]))
     anomaly = h - polyval(centuries, [4.9082295, 0.0300053, 0.0000079])
-    e = polyval(centuries, [0.01675104, -0.00004180, -0.000000126])
+    e = np.asarray(polyval(centuries, [0.01675104, -0.00004180, -0.000000126]))
     greenwich = 2 * np.pi * (days % 1 - 0.5) + h
     longitude = h + 2 * e * np.sin(anomaly) + 1.25 * e**2 * np.sin(2 * anomaly)
     nearness = 1 + e * np.cos(anomaly) + e**2 * np.cos(2 * anomaly)  # (A13) misprints the 2

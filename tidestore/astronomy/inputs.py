@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tidestore.arrays import Complexes, Floats, Instants
-from tidestore.astronomy.envelopes import NODE_STEP, Nodes, carriers, lagrange_weights
+from tidestore.astronomy.envelopes import NODE_STEP, Nodes, carriers, delay, lagrange_weights
 from tidestore.astronomy.input_functions import FUNCTIONS, Astronomy, input_functions, species_of
 from tidestore.errors import InputError
 from tidestore.times import DAY, HOUR
@@ -52,8 +52,8 @@ class Inputs:
         days = -(-(skipped + nodes.count) * NODE_STEP // DAY)
         table = self._daily(function, first_day - _POINTS // 2 + 1, days + _POINTS - 1)
         weights = lagrange_weights(np.arange(offset, DAY, NODE_STEP) / DAY, _POINTS)
-        delay = carriers(np.array([-lag]), [species_of(function)])[0, 0]
-        envelope = np.ascontiguousarray(sliding_window_view(table, _POINTS)) @ (delay * weights.T)
+        kernel = delay(species_of(function), lag) * weights.T
+        envelope = np.ascontiguousarray(sliding_window_view(table, _POINTS)) @ kernel
         return np.asarray(envelope.ravel()[skipped : skipped + nodes.count])
 
     def _daily(self, function: str, first_day: int, days: int) -> Complexes:

@@ -1,0 +1,150 @@
+"""A tidal spectrum, laid out as Munk and Cartwright's figure 1."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Complexes, Floats
+from tidestore.charts.panels import panels
+from tidestore.charts.style import BLUE, GREY, INK, ORANGE, label, legend
+from tidestore.errors import InputError
+from tidestore.response.admittances import band_of
+from tidestore.response.spectra import Spectrum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SIZE = (11.0, 11.0)
+
+_MOST_POINTS = 60
+_NAMED_LINES = 10
+
+
+def plot_spectrum(
+    spectrum: Spectrum,
+    *,
+    band: tuple[float, float] | None = None,
+    title: str = "",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the input's energy, the sea's coherent and noncoherent energy, and the admittance.
+
+    `band` is the range of cycles a day: by default, all that the inputs drive. The panels take the
+    place of `ax`, and the first of them is returned.
+    """
+    if not isinstance(spectrum, Spectrum):
+        raise InputError("This draws a spectrum. Make one first, with spectrum(heights).")
+    low, high = band or (0, int(spectrum.against[-1]) + 0.25)
+    table = spectrum.table[spectrum.table["cycles_per_day"].between(low, high)]
+    if len(table) < 2:
+        raise InputError(
+            f"The band {band} holds under two rows. Give a wider one, in cycles a day."
+        )
+    axes = [row[0] for row in panels(ax, [3, 4, 4, 3, 3], 1, SIZE)]
+    _draw_energies(axes[:3], table, spectrum.against)
+    _draw_admittance(axes[3], axes[4], table, spectrum)
+    for panel in axes:
+        panel.set_xlim(low, high)
+        panel.tick_params(labelbottom=panel is axes[-1])
+    label(axes[0], title=f"{title or 'Tidal spectrum'}, at {spectrum.resolution} resolution")
+    label(axes[-1], x="Frequency (cycles a day)")
+    return axes[0]
+
+
+def _draw_energies(axes: list["Axes"], table: pd.DataFrame, against: str) -> None:
+    inputs, coherent, noncoherent = axes
+    observed = table["observed_cm2"]
+    floor = max(observed.quantile(0.02) / 3, observed.max() * 1e-12, 1e-30)
+    strongest = max(table["input_cm2"].max(), 1e-20)
+    _columns(inputs, table, "input_cm2", strongest * 1e-8, INK)
+    inputs.set_ylim(strongest * 1e-8, strongest * 30)
+    for panel, column, colour in (
+        (coherent, "coherent_cm2", BLUE),
+        (noncoherent, "noncoherent_cm2", ORANGE),
+    ):
+        _columns(panel, table, "observed_cm2", floor, GREY, alpha=0.35)
+        _columns(panel, table, column, floor, colour)
+        panel.set_ylim(floor, max(observed.max(), floor) * 3)
+        label(panel, y="Energy per column (cm²)")
+        legend(panel)
+    label(inputs, y=f"Energy of {against}" + (" (cm²)" if against[1].isdigit() else " (10⁻⁴)"))
+    _name_lines(inputs, table)
+
+
+def _columns(
+    ax: "Axes", table: pd.DataFrame, column: str, floor: float, colour: str, alpha: float = 1
+) -> None:
+    centres = table["cycles_per_day"].to_numpy()
+    middles = (centres[1:] + centres[:-1]) / 2
+    edges = np.concatenate(
+        [[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]]
+    )
+    heights = np.fmax(table[column].to_numpy(), floor / 10)
+    ax.fill_between(
+        edges,
+        floor / 10,
+        np.append(heights, heights[-1]),
+        step="post",
+        color=colour,
+        alpha=alpha,
+        linewidth=0.3,
+        label=column.removesuffix("_cm2").capitalize(),
+        rasterized=len(table) > 5000,
+    )
+    ax.set_yscale("log")
+
+
+def _name_lines(ax: "Axes", table: pd.DataFrame) -> None:
+    named = table[(table["constituent"] != "") & (table["input_cm2"] > 0)]
+    room, taken = np.ptp(table["cycles_per_day"].to_numpy()) / 30, list[float]()
+    for _, row in named.nlargest(_NAMED_LINES, "input_cm2").iterrows():
+        place = (row["cycles_per_day"], row["input_cm2"])
+        if all(abs(place[0] - other) > room for other in taken):
+            taken.append(place[0])
+            ax.annotate(
+                row["constituent"], place, (0, 3), textcoords="offset points", ha="center", size=8
+            )
+
+
+def _draw_admittance(gain: "Axes", phase: "Axes", table: pd.DataFrame, spectrum: Spectrum) -> None:
+    # Without limits, as from a single segment, the strength of the input picks the useful rows.
+    strong = table["input_cm2"] > 1e-3 * table["input_cm2"].max()
+    useful = (table["phase_ci_deg"] < 45) | (table["coherence"].isna() & strong)
+    points = table[useful].nlargest(_MOST_POINTS, "input_cm2")
+    spread = np.abs(points[["gain_low", "gain_high"]].to_numpy().T - points["gain"].to_numpy())
+    for panel, column, limits in (
+        (gain, "gain", spread),
+        (phase, "phase_lead_deg", points["phase_ci_deg"].to_numpy()),
+    ):
+        panel.errorbar(
+            points["cycles_per_day"],
+            points[column],
+            limits,
+            fmt="o",
+            color=INK,
+            markersize=3,
+            linewidth=0.8,
+            label="Estimate, with 95 % limits",
+        )
+    frequencies, curve = _lumped_curve(spectrum)
+    leads = np.angle(curve, deg=True)
+    leads[1:][np.abs(np.diff(leads)) > 180] = np.nan
+    gain.plot(frequencies, np.abs(curve), color=BLUE, linewidth=1.2, label="Lumped analysis")
+    phase.plot(frequencies, leads, color=BLUE, linewidth=1.2)
+    gain.set_ylim(0, 1.8 * table["gain"][strong].max() if strong.any() else None)
+    phase.set(ylim=(-190, 190), yticks=range(-180, 181, 90))
+    label(gain, y="Gain")
+    label(phase, y="Phase lead (degrees)")
+    legend(gain)
+
+
+def _lumped_curve(spectrum: Spectrum) -> tuple[Floats, Complexes]:
+    """The admittances of the family's terms in the lumped analysis, with a break after each."""
+    frequencies, values = [np.empty(0)], [np.empty(0, np.complex128)]
+    for term in spectrum.model.weights["term"].unique():
+        if term[:-1] == spectrum.against:
+            band = band_of(int(term[-1]))
+            frequencies.append(np.append(band, np.nan))
+            values.append(np.append(spectrum.model.admittance(term, band), np.nan))
+    return np.concatenate(frequencies), np.concatenate(values)

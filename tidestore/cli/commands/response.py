@@ -1,0 +1,129 @@
+"""`response`: what a station's response analysis tells the scientist."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tidestore.cli.opening import readable
+from tidestore.cli.options import (
+    FormatOption,
+    OutputOption,
+    PlotOption,
+    StationArgument,
+    StoreOption,
+    VersionOption,
+    example,
+    listed,
+)
+from tidestore.cli.output import say, show
+
+if TYPE_CHECKING:
+    from tidestore.response.model import ResponseModel
+    from tidestore.tables.snapshot import Snapshot
+    from tidestore.workflows.analysis import Analysis
+
+app = typer.Typer(
+    name="response",
+    help="Look into a station's analysis by the response method.",
+    epilog=example("response admittance mayport --plot admittance.png"),
+    no_args_is_help=True,
+)
+
+
+@app.command(epilog=example("response weights mayport"))
+def weights(
+    station: StationArgument,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Print the weight of each term and lag, with 95 % limits."""
+    _, model, heading = _opened(readable(store, version), station)
+    table = model.weights
+    lags = [" ".join(f"{lag:g}" for lag in each) for each in table["factor_lags_h"]]
+    decimals = {"lag_h": 1} | dict.fromkeys(["u", "v", "u_ci", "v_ci"], 6)
+    show(table.assign(factor_lags_h=lags), format, output, heading=heading, decimals=decimals)
+
+
+@app.command(epilog=example("response admittance mayport --terms c21,c22 --plot admittance.png"))
+def admittance(
+    station: StationArgument,
+    terms: Annotated[
+        str | None,
+        typer.Option(metavar="TERMS", help="Linear terms, such as c22,c32. Default: c21 and c22."),
+    ] = None,
+    plot: PlotOption = None,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Print admittance curves across each term's band, with 95 % limits."""
+    import pandas as pd
+
+    from tidestore.response.admittances import chosen_names
+
+    _, model, heading = _opened(readable(store, version), station)
+    names = chosen_names(model.basis.terms, listed(terms))
+    table = pd.concat({name: model.admittance_curve(name) for name in names}, names=["term"])
+    if plot is not None:
+        _draw(model, names, heading.splitlines()[0], plot)
+    decimals = {column: 1 if column.endswith("deg") else 4 for column in table.columns}
+    show(table.reset_index("term"), format, output, heading=heading, decimals=decimals)
+
+
+@app.command(epilog=example("response variances mayport"))
+def variances(
+    station: StationArgument,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Print observed, predicted and residual variance by species, beside a harmonic fit's."""
+    from tidestore.workflows.spectroscopy import analysed_variances
+
+    snapshot = readable(store, version)
+    analysis, model, heading = _opened(snapshot, station)
+    table = analysed_variances(snapshot, analysis, model).reset_index()
+    decimals = {column: 2 for column in table.columns if column.endswith("cm2")} | {
+        "residual_ratio": 4
+    }
+    show(table, format, output, heading=heading, decimals=decimals)
+
+
+@app.command(epilog=example("response parts mayport", "response parts mayport --constituent K1"))
+def parts(
+    station: StationArgument,
+    constituent: Annotated[str, typer.Option(metavar="NAME", help="Which constituent.")] = "S2",
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Print the gravitational, radiational and nonlinear parts of S2, or of another constituent."""
+    _, model, heading = _opened(readable(store, version), station)
+    footing = f"The parts of {constituent.upper()} add as vectors. Phases are Greenwich lags."
+    show(model.parts(constituent).reset_index(), format, output, heading=heading, footing=footing)
+
+
+def _opened(snapshot: "Snapshot", station: str) -> tuple["Analysis", "ResponseModel", str]:
+    from tidestore.workflows.predict import station_words
+    from tidestore.workflows.spectroscopy import response_analysis
+    from tidestore.workflows.stations import find_station
+
+    found = find_station(snapshot, station)
+    analysis, model = response_analysis(snapshot, found.station_id)
+    span = f"{analysis.start_time:%Y-%m-%d} to {analysis.end_time:%Y-%m-%d}"
+    return analysis, model, f"{station_words(found)}\nAnalysis {analysis.analysis_id}, of {span}."
+
+
+def _draw(model: "ResponseModel", terms: list[str], title: str, plot: Path) -> None:
+    from tidestore.charts.admittance import SIZE, plot_admittance
+    from tidestore.charts.style import chart_file
+
+    with chart_file(plot, SIZE) as figure:
+        plot_admittance(model, terms=terms, ax=figure.add_subplot(), title=title)
+    say(f"Wrote {plot}.")

@@ -1,0 +1,101 @@
+"""`spectrum`: a record's energy, coherent with the tidal inputs or not."""
+
+from typing import Annotated
+
+import typer
+
+from tidestore.cli.opening import readable
+from tidestore.cli.options import (
+    EndOption,
+    Format,
+    FormatOption,
+    OutputOption,
+    PlotOption,
+    StartOption,
+    StationArgument,
+    StoreOption,
+    TimezoneOption,
+    VersionOption,
+    example,
+)
+from tidestore.cli.output import chosen_format, say, show
+
+app = typer.Typer()
+
+_FOR_PEOPLE = {
+    "cycles_per_day": 4,
+    "species": 0,
+    "group": 0,
+    "constituent": 0,
+    "observed_cm2": 3,
+    "noncoherent_cm2": 3,
+    "coherence": 3,
+    "gain": 3,
+    "phase_lead_deg": 1,
+    "phase_ci_deg": 1,
+}
+
+
+@app.command(
+    epilog=example(
+        "spectrum mayport --plot spectrum.png",
+        "spectrum honolulu --start 1948 --end 1958 --resolution year --output spectrum.csv",
+    )
+)
+def spectrum(
+    station: StationArgument,
+    resolution: Annotated[
+        str, typer.Option(metavar="CYCLE", help="One cycle per: month, year or nodal.")
+    ] = "month",
+    against: Annotated[
+        str,
+        typer.Option(
+            metavar="INPUTS",
+            help="c2 or c3 (gravity), chi1 or chi2 (radiation). Earlier ones are taken off first.",
+        ),
+    ] = "c2",
+    start: StartOption = None,
+    end: EndOption = None,
+    timezone: TimezoneOption = None,
+    plot: PlotOption = None,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Split a record's energy into coherent and noncoherent parts, with admittances.
+
+    It needs 355 days. The printed table holds the frequencies at which the inputs have energy;
+    CSV, JSON and Parquet hold every frequency and column.
+    """
+    from tidestore.times import checked_instant, checked_span
+    from tidestore.workflows.predict import station_words
+    from tidestore.workflows.spectroscopy import station_spectrum
+    from tidestore.workflows.stations import find_station
+
+    zone = timezone or "UTC"
+    if start is not None and end is not None:
+        checked_span(start, end, zone)
+    first, last = (None if time is None else checked_instant(time, zone) for time in (start, end))
+    snapshot = readable(store, version)
+    found = find_station(snapshot, station)
+    result = station_spectrum(
+        snapshot, found.station_id, start=first, end=last, resolution=resolution, against=against
+    )
+    if plot is not None:
+        from tidestore.charts.spectrum import SIZE, plot_spectrum
+        from tidestore.charts.style import chart_file
+
+        with chart_file(plot, SIZE) as figure:
+            plot_spectrum(result, ax=figure.add_subplot(), title=station_words(found))
+        say(f"Wrote {plot}.")
+    table = result.table
+    if chosen_format(format, output) is Format.table and not (
+        output and output.suffix == ".parquet"
+    ):
+        table = table.loc[table["input_cm2"] > 0, list(_FOR_PEOPLE)]
+    heading = (
+        f"{station_words(found)}\nAgainst {result.against}, at {result.resolution} resolution, "
+        f"from {result.segments} segment(s); {result.filled_fraction:.1%} filled."
+    )
+    show(table, format, output, heading=heading, decimals=_FOR_PEOPLE)

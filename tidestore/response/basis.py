@@ -1,0 +1,134 @@
+"""The signals that a response model weights: lagged inputs and their products."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from tidestore.arrays import Complexes, Floats, Instants
+from tidestore.astronomy.envelopes import (
+    NODE_STEP,
+    Nodes,
+    carriers,
+    delay,
+    interpolated,
+    stretches,
+    synthesise,
+)
+from tidestore.astronomy.input_functions import FUNCTIONS, species_of
+from tidestore.astronomy.inputs import Inputs
+from tidestore.response.terms import MEAN, Factor, Term
+from tidestore.samples import Samples
+from tidestore.times import DAY
+
+_CHUNK = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The terms of a model, and all that is needed to evaluate them.
+
+    `first_order` holds the weights of the linear analysis, zero for a product. A species'
+    first-order prediction is Σ w*·c over its linear terms. `mean_level` is the recorded level
+    below half a cycle a day, about its mean; without it, the terms that need it are zero.
+    """
+
+    terms: tuple[Term, ...]
+    inputs: Inputs
+    first_order: Complexes
+    mean_level: Samples | None = None
+
+    @cached_property
+    def species(self) -> list[int]:
+        return sorted({term.species for term in self.terms})
+
+    def envelopes(self, nodes: Nodes) -> Complexes:
+        """The envelope of each term, one to a row."""
+        factors = _Factors(self, nodes)
+        rows = np.empty((len(self.terms), nodes.count), np.complex128)
+        for row, term in zip(rows, self.terms, strict=True):
+            row[:] = reduce(np.multiply, map(factors.signed, term.factors))
+        return rows
+
+    def designs(self, instants: Instants) -> Iterator[tuple[slice, Floats]]:
+        """Rows of the design matrix, some at a time: 1, 0, then a and b of each term."""
+        places = np.array([0, *(term.species for term in self.terms)])
+        for stretch, nodes in stretches(instants):
+            envelopes = np.ones((nodes.count, len(places)), np.complex128)
+            envelopes[:, 1:] = self.envelopes(nodes).T
+            for start in range(stretch.start, stretch.stop, _CHUNK):
+                rows = slice(start, min(start + _CHUNK, stretch.stop))
+                signals = interpolated(envelopes, nodes, instants[rows])
+                turns = np.ascontiguousarray(carriers(instants[rows], range(places.max() + 1)).T)
+                signals *= turns.take(places, axis=1)
+                yield rows, signals.view(np.float64)
+
+    def heights(self, weights: Complexes, instants: Instants) -> Floats:
+        """Σ u·a + v·b at sorted instants."""
+        members = np.equal.outer([term.species for term in self.terms], self.species)
+        by_species = weights.conj()[:, None] * members
+        heights = np.empty(len(instants))
+        for stretch, nodes in stretches(instants):
+            envelopes = self.envelopes(nodes).T @ by_species
+            heights[stretch] = synthesise(envelopes, self.species, nodes, instants[stretch])
+        return heights
+
+
+class _Factors:
+    """The envelopes of a basis's factors at one run of nodes, each computed once."""
+
+    def __init__(self, basis: Basis, nodes: Nodes) -> None:
+        self._basis, self._nodes = basis, nodes
+        self._known: dict[tuple[str, int], Complexes] = {}
+        self._wide: dict[tuple[str, int], Complexes] = {}
+        # A lagged prediction lags its inputs twice over.
+        longest = max(abs(factor.lag) for term in basis.terms for factor in term.factors)
+        self._reach = 2 * longest // NODE_STEP + 1
+
+    def signed(self, factor: Factor) -> Complexes:
+        envelope = self._envelope(factor.source, factor.lag)
+        return envelope if factor.sign > 0 else envelope.conj()
+
+    def _envelope(self, source: str, lag: int) -> Complexes:
+        if (source, lag) not in self._known:
+            compute = self._input if source in FUNCTIONS else self._prediction
+            self._known[source, lag] = self._mean(lag) if source == MEAN else compute(source, lag)
+        return self._known[source, lag]
+
+    def _input(self, function: str, lag: int) -> Complexes:
+        """Lags that differ by whole nodes are shifts of one wider run."""
+        whole, part = divmod(lag, NODE_STEP)
+        if (function, part) not in self._wide:
+            wide = Nodes(self._nodes.first - self._reach, self._nodes.count + 2 * self._reach)
+            self._wide[function, part] = self._basis.inputs.envelope(function, wide, part)
+        shifted = self._wide[function, part][self._reach - whole :][: self._nodes.count]
+        return shifted * delay(species_of(function), whole * NODE_STEP)
+
+    def _prediction(self, species: str, lag: int) -> Complexes:
+        total = np.zeros(self._nodes.count, np.complex128)
+        for term, weight in zip(self._basis.terms, self._basis.first_order, strict=True):
+            if term.is_linear and term.species == int(species):
+                total += weight.conjugate() * self._envelope(term.name, term.factors[0].lag + lag)
+        return total if int(species) else total.real.astype(np.complex128)
+
+    def _mean(self, lag: int) -> Complexes:
+        if (level := self._basis.mean_level) is None:
+            return np.zeros(self._nodes.count, np.complex128)
+        heights = np.interp(self._nodes.instants - lag, level.instants, level.heights_m)
+        return heights.astype(np.complex128)
+
+
+def recorded_mean_level(basis: Basis, samples: Samples) -> Samples:
+    """The record below half a cycle a day, about its mean, at the nodes."""
+    # With the tide taken off first, a gap cannot let it through the filter.
+    tidal = basis.first_order * [term.species > 0 for term in basis.terms]
+    level = samples.heights_m - basis.heights(tidal, samples.instants)
+    nodes = Nodes.around(samples.instants[0], samples.instants[-1])
+    nearest = (samples.instants + NODE_STEP // 2) // NODE_STEP - nodes.first
+    counts = np.bincount(nearest, minlength=nodes.count)
+    held = np.flatnonzero(counts)
+    means = np.bincount(nearest, level - level.mean())[held] / counts[held]
+    bridged = np.interp(np.arange(-16, nodes.count + 16), held, means)
+    lanczos = np.sinc(np.arange(-16, 17) * NODE_STEP / DAY) * np.sinc(np.arange(-16, 17) / 16)
+    return Samples(nodes.instants, np.convolve(bridged, lanczos / lanczos.sum(), "valid"))

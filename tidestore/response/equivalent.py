@@ -1,0 +1,100 @@
+"""The harmonic constants that a response model amounts to.
+
+Each term is analysed over one nodal cycle, with the nodal factors of the harmonic method. The
+constants are then linear in the weights, and so take their limits from the weights' covariance.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Complexes, Floats
+from tidestore.astronomy.constituents import Constituent, ConstituentTable
+from tidestore.astronomy.conventions import convention_named
+from tidestore.astronomy.envelopes import NODE_STEP, Nodes, carriers
+from tidestore.response.admittances import NORMAL_95, deviations, phase_limit_deg
+from tidestore.response.basis import Basis
+from tidestore.response.complex_squares import inverse_gram
+from tidestore.times import DAY
+
+CONVENTION = "potential"
+
+_DAILY = DAY // NODE_STEP
+_CYCLE = Nodes(first=13_149 * _DAILY, count=6798 * _DAILY)  # from 1 January 2006
+_MOST_ALIKE = 0.6
+_SMALLEST_M = 5e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Constituents, and the matrix that takes u₀, v₀, u₁, v₁… to their H·exp(−ig)."""
+
+    constituents: tuple[Constituent, ...]
+    matrix: Complexes
+
+
+def equivalent_lines(basis: Basis, constituents: ConstituentTable) -> Lines:
+    """Analyse each term into these constituents."""
+    envelopes = basis.envelopes(_CYCLE)[:, ::_DAILY].conj()
+    named: list[Constituent] = []
+    blocks = [np.zeros((0, 2 * len(basis.terms)), np.complex128)]
+    for species in basis.species:
+        if not (candidates := tuple(each for each in constituents if each.species == species)):
+            continue
+        lines, analyser = _analyser(candidates)
+        members = np.array([term.species == species for term in basis.terms])
+        found = analyser @ envelopes[members].T
+        ahead = found[: len(lines)]
+        behind = found[len(lines) : -1].conj() if species == 0 else 0
+        block = np.zeros((len(lines), len(basis.terms), 2), np.complex128)
+        block[:, members] = np.stack([ahead + behind, 1j * (ahead - behind)], axis=-1)
+        named += lines
+        blocks.append(block.reshape(len(lines), -1))
+    return Lines(tuple(named), np.vstack(blocks))
+
+
+@lru_cache(maxsize=16)
+def _analyser(candidates: tuple[Constituent, ...]) -> tuple[list[Constituent], Complexes]:
+    """The lines of one species, and the matrix that takes a daily envelope to their amplitudes.
+
+    Of two lines that a nodal cycle cannot tell apart, such as MU2 and 2MS2, the first takes all.
+    """
+    instants, species = _CYCLE.instants[::_DAILY], candidates[0].species
+    phasors = convention_named(CONVENTION).phasors(candidates, instants)
+    units = phasors / np.linalg.norm(phasors, axis=0)
+    likeness = np.abs(units.conj().T @ units)
+    kept: list[int] = []
+    for place in range(len(candidates)):
+        if (likeness[place, kept] < _MOST_ALIKE).all():
+            kept.append(place)
+    design = phasors[:, kept] * carriers(instants, [species]).T
+    if species == 0:  # A long-period term has negative frequencies too, and a mean.
+        design = np.column_stack([design, design.conj(), np.ones(len(instants))])
+    return [candidates[place] for place in kept], inverse_gram(
+        design, damping=1e-9
+    ) @ design.conj().T
+
+
+def polar_table(matrix: Complexes, weights: Complexes, covariance: Floats) -> pd.DataFrame:
+    """Amplitudes and Greenwich lags with their 95 % limits, one for each row of the matrix."""
+    values = matrix @ weights.view(np.float64)
+    along, across = deviations(matrix, covariance, values)
+    return pd.DataFrame(
+        {
+            "amplitude_m": np.abs(values),
+            "phase_deg": np.degrees(-np.angle(values)) % 360,
+            "amplitude_ci_m": NORMAL_95 * along,
+            "phase_ci_deg": phase_limit_deg(across, np.abs(values)),
+            "snr": np.abs(values) ** 2 / np.maximum(along**2 + across**2, 1e-30),
+        }
+    )
+
+
+def constants_table(lines: Lines, weights: Complexes, covariance: Floats) -> pd.DataFrame:
+    """The constants of every line above 0.05 mm, slowest first."""
+    table = polar_table(lines.matrix, weights, covariance)
+    table.index = pd.Index([each.name for each in lines.constituents], name="constituent")
+    table.insert(0, "speed_deg_per_h", [each.speed_deg_per_h for each in lines.constituents])
+    return table[table["amplitude_m"] >= _SMALLEST_M].sort_values("speed_deg_per_h")

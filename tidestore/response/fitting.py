@@ -1,0 +1,111 @@
+"""Fit a response model to a record."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats
+from tidestore.astronomy.constituents import ConstituentTable
+from tidestore.astronomy.envelopes import NODE_STEP, Nodes
+from tidestore.astronomy.input_functions import Astronomy
+from tidestore.astronomy.inputs import Inputs, check_covered, shared_inputs
+from tidestore.errors import InputError, note
+from tidestore.response.basis import Basis, recorded_mean_level
+from tidestore.response.model import ResponseModel
+from tidestore.response.presets import chosen_terms
+from tidestore.response.priors import prior_variances
+from tidestore.response.regression import Regression, regress
+from tidestore.response.sampling import Periodogram, Sampling
+from tidestore.response.terms import SEASONAL, Term
+from tidestore.samples import Samples, checked_series
+from tidestore.times import HOUR, YEAR, Step, checked_step
+
+_FEWEST_HOURS = 48
+
+
+def fit_response(
+    heights: pd.Series,
+    *,
+    terms: str | Iterable[str] = "auto",
+    lag_step: Step = "2D",
+    ephemeris: str = "erfa",
+) -> ResponseModel:
+    """Fit h(t) = Z0 + Σ u·a(t − τ) + v·b(t − τ) by Munk and Cartwright's response method.
+
+    Each a + ib is an input function, or a product of them or of first-order predictions.
+
+    `terms` is "auto", which suits the record's length; "honolulu" or "newlyn", the paper's own
+    sets; or terms such as "c21(0,±1) c22(-3..3) chi22 2+2", whose lags count steps of `lag_step`.
+    `ephemeris` is "erfa" or "munk-cartwright".
+    """
+    inputs = shared_inputs(Astronomy(ephemeris=ephemeris))
+    return fit_samples(checked_series(heights), inputs, terms=terms, lag_step=lag_step)
+
+
+def fit_samples(
+    samples: Samples,
+    inputs: Inputs,
+    *,
+    terms: str | Iterable[str] = "auto",
+    lag_step: Step = "2D",
+    table: ConstituentTable | None = None,
+) -> ResponseModel:
+    """The two stages: the linear terms alone, then all terms, with products of that prediction."""
+    _check_record(samples)
+    sampling = Sampling.of(samples.instants)
+    chosen = chosen_terms(terms, sampling, checked_step(lag_step))
+    priors = _priors(chosen, samples, sampling)
+    basis = Basis(chosen, inputs, np.zeros(len(chosen), np.complex128))
+    linear = np.array([term.is_linear for term in chosen])
+    if linear.any() and not linear.all():
+        alone = Basis(tuple(t for t in chosen if t.is_linear), inputs, basis.first_order[linear])
+        first_stage = regress(alone, samples, sampling, priors[linear], cusps=False)
+        basis.first_order[linear] = first_stage.weights
+    if any(term.needs_record for term in chosen):
+        basis = replace(basis, mean_level=recorded_mean_level(basis, samples))
+    regression = regress(basis, samples, sampling, priors)
+    first_order = regression.weights if linear.all() else basis.first_order
+    basis = Basis(chosen, inputs, first_order)
+    return ResponseModel(basis, regression, _mean_level(basis, regression, samples), table)
+
+
+def _check_record(samples: Samples) -> None:
+    check_covered(samples.instants[0], samples.instants[-1])
+    hours = 1 + np.count_nonzero(np.diff(samples.instants // HOUR))
+    if hours < _FEWEST_HOURS:
+        raise InputError(
+            f"The record has heights in only {hours} different hour(s). The response method needs "
+            f"{_FEWEST_HOURS} at the least, and a month to predict well."
+        )
+
+
+def _priors(terms: tuple[Term, ...], samples: Samples, sampling: Sampling) -> Floats:
+    priors = prior_variances(terms, Periodogram(samples.instants, samples.heights_m, sampling.step))
+    # Part of a year cannot tell the seasons from the weather, and the error would last all year.
+    seasonal = [term for term in terms if any(f.source in SEASONAL for f in term.factors)]
+    if seasonal and not sampling.covers_seasons:
+        names = ", ".join(dict.fromkeys(term.name for term in seasonal))
+        note(
+            f"The weights of {names} are held at zero: they need samples from ten months of a year."
+        )
+        priors[[term in seasonal for term in terms]] = 0
+    if sampling.step > 6 * HOUR:
+        note(
+            f"The samples are {sampling.step / HOUR:.3g} h apart, so the tide is aliased. "
+            "Check the limits of the constants; and if these are means, fit the raw heights."
+        )
+    return priors
+
+
+def _mean_level(basis: Basis, regression: Regression, samples: Samples) -> float:
+    """The model's mean over whole years about the record: c20 and 2-2 have means of their own."""
+    first, last = int(samples.instants[0]), int(samples.instants[-1])
+    slow = np.array([term.species == 0 for term in basis.terms])
+    if not slow.any():
+        return regression.offset_m
+    span = min(max(round((last - first) / YEAR), 1), 19) * YEAR
+    nodes = Nodes((first + last - span) // 2 // NODE_STEP, round(span / NODE_STEP))
+    means = basis.envelopes(nodes).mean(axis=1)
+    return regression.offset_m + float((regression.weights.conj() * means)[slow].real.sum())

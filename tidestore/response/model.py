@@ -1,0 +1,159 @@
+"""A tide as the sea's response to the input functions."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tidestore.arrays import Complexes, Floats, Instants
+from tidestore.astronomy.constituents import ConstituentTable, shipped_constituents
+from tidestore.astronomy.inputs import check_covered
+from tidestore.errors import InputError
+from tidestore.model import TideModel
+from tidestore.response import admittances
+from tidestore.response.admittances import NORMAL_95
+from tidestore.response.basis import Basis
+from tidestore.response.equivalent import Lines, constants_table, equivalent_lines, polar_table
+from tidestore.response.regression import Regression
+from tidestore.response.terms import Term
+from tidestore.response.variances import variance_table
+from tidestore.samples import checked_series
+from tidestore.times import HOUR
+
+_ORIGINS = ("gravitational", "radiational", "nonlinear")
+
+
+class ResponseModel(TideModel):
+    """h(t) = Z0 + Σ u·a(t − τ) + v·b(t − τ), over terms a + ib and their lags τ.
+
+    Terms that hold the recorded mean level are for study: no prediction includes them.
+    """
+
+    def __init__(
+        self,
+        basis: Basis,
+        regression: Regression,
+        mean_m: float,
+        table: ConstituentTable | None = None,
+    ) -> None:
+        self.basis, self.regression, self.mean_m, self._table = basis, regression, mean_m, table
+
+    def __repr__(self) -> str:
+        names = dict.fromkeys(term.name for term in self.basis.terms)
+        return (
+            f"<ResponseModel: {len(self.basis.terms)} weights of {' '.join(names)}; "
+            f"mean {self.mean_m:.3f} m, residual {self.regression.residual_rms_m:.3f} m RMS>"
+        )
+
+    def heights_at(self, instants: Instants) -> Floats:
+        heights = np.full(len(instants), self.regression.offset_m)
+        if len(instants):
+            check_covered(instants.min(), instants.max())
+            order = np.argsort(instants) if (instants[1:] < instants[:-1]).any() else slice(None)
+            heights[order] += self.basis.heights(self.regression.weights, instants[order])
+        return heights
+
+    @property
+    def constants(self) -> pd.DataFrame:
+        """The equivalent harmonic constants, nonlinear lines included, with 95 % limits."""
+        return constants_table(self._lines, self.regression.weights, self.regression.covariance)
+
+    @property
+    def weights(self) -> pd.DataFrame:
+        """One row for each term and lag: term, lag_h, u, v, and their 95 % limits u_ci and v_ci.
+
+        In a product, lag_h is the first factor's lag, and factor_lags_h holds them all.
+        """
+        lags = [tuple(factor.lag / HOUR for factor in term.factors) for term in self.basis.terms]
+        limits = NORMAL_95 * np.sqrt(np.diag(self.regression.covariance))
+        return pd.DataFrame(
+            {
+                "term": [term.name for term in self.basis.terms],
+                "lag_h": [each[0] for each in lags],
+                "u": self.regression.weights.real,
+                "v": self.regression.weights.imag,
+                "u_ci": limits[::2],
+                "v_ci": limits[1::2],
+                "factor_lags_h": lags,
+            }
+        )
+
+    def admittance(self, term: str, cycles_per_day: ArrayLike) -> Complexes:
+        """Z(f) = Σ w exp(−2πi f τ) of a linear term. Its argument is the phase lead."""
+        return self._applied(admittances.transform(self.basis.terms, term, [cycles_per_day]))
+
+    def biadmittance(self, term: str, first_cpd: ArrayLike, second_cpd: ArrayLike) -> Complexes:
+        """Z(f, f′) = Σ w exp(−2πi (f τ ± f′ τ′)) of a product of two factors."""
+        return self._applied(admittances.transform(self.basis.terms, term, [first_cpd, second_cpd]))
+
+    def admittance_curve(self, term: str, cycles_per_day: ArrayLike | None = None) -> pd.DataFrame:
+        """A linear term's admittance with 95 % limits, across its band unless told where."""
+        if cycles_per_day is None:
+            species = admittances.term_named(self.basis.terms, term).species
+            cycles_per_day = admittances.band_of(species)
+        matrix = admittances.transform(self.basis.terms, term, [np.ravel(cycles_per_day)])
+        values, covariance = self._applied(matrix), self.regression.covariance
+        real, imaginary = admittances.deviations(matrix, covariance, np.ones_like(values))
+        along, across = admittances.deviations(matrix, covariance, values)
+        return pd.DataFrame(
+            {
+                "cycles_per_day": np.ravel(cycles_per_day).astype(np.float64),
+                "real": values.real,
+                "real_ci": NORMAL_95 * real,
+                "imaginary": values.imag,
+                "imaginary_ci": NORMAL_95 * imaginary,
+                "gain": np.abs(values),
+                "gain_ci": NORMAL_95 * along,
+                "phase_lead_deg": np.angle(values, deg=True),
+                "phase_ci_deg": admittances.phase_limit_deg(across, np.abs(values)),
+            }
+        )
+
+    def parts(self, constituent: str = "S2") -> pd.DataFrame:
+        """A constituent's gravitational, radiational and nonlinear parts, and their vector sum."""
+        wanted = self._constituents[constituent]
+        apart = [abs(c.speed_deg_per_h - wanted.speed_deg_per_h) for c in self._lines.constituents]
+        if min(apart, default=1) > 1e-4:
+            raise InputError(
+                f"This model has no line at the speed of {wanted.name}. "
+                "Choose a constituent that its constants list."
+            )
+        terms = self.basis.terms
+        origins = np.repeat([_origin(t) if t.species == wanted.species else "" for t in terms], 2)
+        shares = {origin: origins == origin for origin in _ORIGINS if origin in origins}
+        shares["total"] = origins != ""
+        matrix = self._lines.matrix[np.argmin(apart)] * np.array([*shares.values()])
+        table = polar_table(matrix, self.regression.weights, self.regression.covariance)
+        return table.set_axis(pd.Index(shares, name="part"))
+
+    def variances(self, heights: pd.Series, *, beside: TideModel | None = None) -> pd.DataFrame:
+        """A record's observed, predicted and residual variance by species, in cm².
+
+        The same is given for the model `beside`: by default, a harmonic fit to these heights.
+        """
+        from tidestore.harmonic.fitting import fit_harmonic
+
+        samples = checked_series(heights)
+        check_covered(samples.instants[0], samples.instants[-1])
+        if len(samples) < 2:
+            raise InputError("One height has no variance. Give a record.")
+        harmonic = beside or fit_harmonic(samples.series())
+        return variance_table(self.basis, self.regression.weights, samples, harmonic)
+
+    @property
+    def _constituents(self) -> ConstituentTable:
+        return shipped_constituents() if self._table is None else self._table
+
+    @cached_property
+    def _lines(self) -> Lines:
+        return equivalent_lines(self.basis, self._constituents)
+
+    def _applied(self, matrix: Complexes) -> Complexes:
+        return np.asarray(matrix @ self.regression.weights.view(np.float64))
+
+
+def _origin(term: Term) -> str:
+    if not term.is_linear:
+        return "" if term.needs_record else "nonlinear"
+    return "radiational" if term.name.startswith("chi") else "gravitational"

@@ -1,0 +1,68 @@
+"""How large each weight may be expected to be, before the record is consulted.
+
+Lagged inputs are nearly collinear, so plain least squares on a short or gappy record gives huge
+weights that cancel only where there are samples. These Gaussian priors prevent that. A long
+record overrules them.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from tidestore.arrays import Floats
+from tidestore.response.sampling import Periodogram
+from tidestore.response.terms import MEAN, Factor, Term
+from tidestore.times import DAY
+
+# Each input's long-term RMS, and the share of its species' tide that it usually drives.
+_TIDAL_INPUTS = {
+    "c21": (0.338, 1.0),
+    "c22": (0.505, 1.0),
+    "c31": (0.0033, 0.02),
+    "c32": (0.0039, 0.01),
+    "c33": (0.0057, 0.01),
+    "chi11": (0.98, 0.03),
+    "chi21": (0.23, 0.02),
+    "chi22": (0.40, 0.04),
+}
+# Weather hides the long-period tide, so its weights are given outright.
+_LONG_PERIOD_WEIGHTS = {"c20": 0.15, "c30": 0.15, "chi10": 0.15, "chi20": 0.2}
+_LONG_PERIOD_FACTOR_RMS = {"c20": 0.3, "c30": 0.003, "chi10": 0.3, "chi20": 0.2, "0": 1, MEAN: 1}
+
+_PRODUCT_SHARES = {2: 0.03, 3: 0.015}
+_HIGHER_PRODUCT_SHARE = 0.003
+_DISTORTING_TIDE_M = 0.5  # A smaller tide than this RMS distorts itself less.
+_AGE_OF_TIDE = DAY
+_MEMORY = 2 * DAY
+_SMALLEST_TIDE_M = 0.002
+
+
+def prior_variances(terms: Sequence[Term], record: Periodogram) -> Floats:
+    """The prior variance of u, and of v, for each term."""
+    tides = [math.sqrt(record.variance(species)) + _SMALLEST_TIDE_M for species in (1, 2)]
+    whole = math.hypot(*tides)
+    sizes = {1: tides[0], 2: tides[1], 3: whole}
+    return np.array([_deviation(term, sizes, whole) ** 2 for term in terms])
+
+
+def _deviation(term: Term, tides: dict[int, float], whole: float) -> float:
+    if term.is_linear:
+        # The sea follows the forcing by a day or so, and forgets it within a few.
+        fading = math.exp(-min(abs(term.factors[0].lag - _AGE_OF_TIDE) / _MEMORY, 6) / 2)
+        if term.species == 0:
+            return _LONG_PERIOD_WEIGHTS[term.name] * fading
+        rms, share = _TIDAL_INPUTS[term.name]
+        return share * tides[term.species] / rms * fading
+    share = _PRODUCT_SHARES.get(len(term.factors), _HIGHER_PRODUCT_SHARE)
+    share *= min(whole / _DISTORTING_TIDE_M, 1) ** min(len(term.factors) - 1, 2)
+    return share * whole * math.prod(_gain(factor, tides, whole) for factor in term.factors)
+
+
+def _gain(factor: Factor, tides: dict[int, float], whole: float) -> float:
+    """What scales a factor to its species' share of the whole tide."""
+    if factor.species == 0:
+        return 1 / _LONG_PERIOD_FACTOR_RMS[factor.source]
+    if factor.source in _TIDAL_INPUTS:
+        return tides[factor.species] / _TIDAL_INPUTS[factor.source][0] / whole
+    return 1 / whole

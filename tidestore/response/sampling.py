@@ -1,0 +1,77 @@
+"""How a record is sampled, and how its energy lies among the species."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tidestore.arrays import Floats, Instants, Integers
+from tidestore.astronomy.envelopes import LUNAR_DAYS_PER_DAY
+from tidestore.times import DAY, MINUTE, YEAR
+
+MONTHS_PER_DAY = 1 / 27.321582
+
+BAND_CPD = 4.5 * MONTHS_PER_DAY
+"""A species reaches this far from its centre: the groups −4 to +4, whole."""
+
+_FINEST_STEP = 15 * MINUTE
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The usual step, how many days hold samples, and whether they show the yearly cycle."""
+
+    step: int
+    days: int
+    covers_seasons: bool
+
+    @classmethod
+    def of(cls, instants: Instants) -> "Sampling":
+        days = instants // DAY
+        days = days[np.flatnonzero(np.diff(days, prepend=days[0] - 1))]
+        angle = 2 * np.pi * days * DAY / YEAR
+        waves = [wave(k * angle) for k in (1, 2) for wave in (np.cos, np.sin)]
+        # A whole year gives 0.5 to every mixture of these waves; ten months give the worst 0.15.
+        covers = len(days) > 20 and np.linalg.eigvalsh(np.cov(waves))[0] > 0.1
+        return cls(int(np.median(np.diff(instants))), len(days), bool(covers))
+
+
+class Periodogram:
+    """The spectrum of values at any instants, each moved to the nearest point of an even grid."""
+
+    def __init__(self, instants: Instants, values: Floats, step: int) -> None:
+        from scipy.fft import next_fast_len
+
+        step = max(step, _FINEST_STEP)
+        places = (instants - instants[0] + step // 2) // step
+        # Padding gives every band a few points, however short the record.
+        self._length = next_fast_len(max(int(places[-1]) + 1, 128 * DAY // step), real=True)
+        sums = np.bincount(places, values - values.mean(), self._length)
+        self._power = np.abs(np.fft.rfft(sums)) ** 2 / len(values)
+        self._step_days = step / DAY
+        self._crowding = float(np.square(np.bincount(places)).sum()) / len(values)
+
+    def level(self, species: int, half_width_cpd: float = BAND_CPD) -> float:
+        """The variance of the white noise that is as strong as the values are in this band."""
+        scale = self._length * self._step_days
+        centre = species * LUNAR_DAYS_PER_DAY
+        low, high = (round((centre + side * half_width_cpd) * scale) for side in (-1, 1))
+        return float(self._power_at(np.arange(low, high + 1)).mean())
+
+    def levels(self, species: int, offsets_cpd: Floats, half_width_cpd: float) -> Floats:
+        """The same in narrow bands, at offsets of up to half a cycle a day from a species."""
+        scale = self._length * self._step_days
+        centre, reach = species * LUNAR_DAYS_PER_DAY * scale, max(round(half_width_cpd * scale), 1)
+        bins = np.arange(int(centre - scale / 2) - reach - 1, int(centre + scale / 2) + reach + 2)
+        sums = np.cumsum(self._power_at(bins))
+        means = (sums[2 * reach + 1 :] - sums[: -2 * reach - 1]) / (2 * reach + 1)
+        return np.interp(centre + offsets_cpd * scale, bins[reach + 1 : -reach], means)
+
+    def variance(self, species: int) -> float:
+        """The variance in a species' band."""
+        width = BAND_CPD * (2 if species else 1)
+        return self.level(species) * min(2 * width * self._step_days, 1) / self._crowding
+
+    def _power_at(self, bins: Integers) -> Floats:
+        """Beyond the Nyquist frequency, the power of the alias."""
+        wrapped = bins % self._length
+        return np.asarray(self._power[np.minimum(wrapped, self._length - wrapped)])

@@ -1,0 +1,144 @@
+"""Tidal spectroscopy: a record's energy, and how much of it the input functions explain."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats, Instants, Integers
+from tidestore.astronomy.constituents import shipped_constituents
+from tidestore.astronomy.envelopes import LUNAR_DAYS_PER_DAY
+from tidestore.astronomy.input_functions import FUNCTIONS, Astronomy
+from tidestore.astronomy.inputs import Inputs, shared_inputs
+from tidestore.astronomy.potential import equilibrium_amplitude_m
+from tidestore.errors import InputError, choice, note
+from tidestore.response.basis import Basis
+from tidestore.response.estimates import estimates
+from tidestore.response.fitting import fit_samples
+from tidestore.response.model import ResponseModel
+from tidestore.response.sampling import MONTHS_PER_DAY
+from tidestore.response.segments import NODAL_DAYS, SEGMENT_DAYS, Segments, even_record, even_step
+from tidestore.response.sequential import FAMILIES, CrossSpectra, sequential_stage, summed_energies
+from tidestore.response.terms import Term
+from tidestore.samples import Samples, checked_series
+
+RESOLUTIONS = {"month": SEGMENT_DAYS, "year": SEGMENT_DAYS, "nodal": NODAL_DAYS}
+"""The days of record that each needs."""
+
+_CM2 = 1e4
+_WEAKEST_INPUT = 1e-8
+_PERIGEE_DAYS = 3232
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """The cross-spectrum of a record with one family of input functions."""
+
+    table: pd.DataFrame = field(repr=False)
+    """One row for each frequency: energies in cm², coherence, and admittance with 95 % limits."""
+    resolution: str
+    against: str
+    segments: int
+    """How many segments were averaged."""
+    filled_fraction: float
+    """The share of them that was gaps, filled from `model`."""
+    model: ResponseModel = field(repr=False)
+    """The lumped analysis of the same record."""
+
+
+def spectrum(heights: pd.Series, *, resolution: str = "month", against: str = "c2") -> Spectrum:
+    """Split a record's energy into what is coherent with the tidal inputs and what is not.
+
+    `resolution` is "month" (tidal groups), "year" (constituents) or "nodal". `against` is "c2" or
+    "c3", gravity of degree 2 or 3, or "chi1" or "chi2", radiation. The analysis is sequential:
+    the tides of the families before that one are taken off first.
+    """
+    return spectrum_of(checked_series(heights), shared_inputs(Astronomy()), resolution, against)
+
+
+def spectrum_of(samples: Samples, inputs: Inputs, resolution: str, against: str) -> Spectrum:
+    resolution = choice(resolution, RESOLUTIONS, "resolution")
+    against = choice(against, FAMILIES, "family of inputs")
+    step = _checked_step(samples, resolution, against)
+    model = fit_samples(samples, inputs)
+    record = even_record(samples, model, step)
+    segments = Segments.nodal(record) if resolution == "nodal" else Segments.yearly(record)
+    families = ("c2", *FAMILIES[2:]) if against == "c2" else FAMILIES
+    spectra = CrossSpectra(
+        segments.cycles_per_day,
+        segments.spectra(record.heights_m),
+        {name: segments.spectra(_real_inputs(inputs, name, record.instants)) for name in families},
+    )
+    filled = segments.mean(~record.observed)
+    if filled > 0.05:
+        note(
+            f"{filled:.0%} of the record is gaps, filled with the predicted tide. "
+            "The noncoherent energy is too low by about as much."
+        )
+    table = _table(spectra, against, resolution == "month", segments.noise_bandwidth_cpd)
+    return Spectrum(table, resolution, against, len(segments.starts), filled, model)
+
+
+def _checked_step(samples: Samples, resolution: str, against: str) -> int:
+    if samples.span_days < RESOLUTIONS[resolution]:
+        cure = "Use the resolution year" if resolution == "nodal" else "Give a longer record"
+        raise InputError(
+            f"A spectrum at {resolution} resolution needs {RESOLUTIONS[resolution]:,} days, "
+            f"and the record spans {int(samples.span_days):,}. {cure}."
+        )
+    if against != "c2" and samples.span_days < _PERIGEE_DAYS:
+        note(f"It takes about nine years to tell {against} from c2, so these estimates are biased.")
+    return even_step(samples)
+
+
+def _real_inputs(inputs: Inputs, family: str, instants: Instants) -> Floats:
+    """The sum of a(t) over a family's species, whose bands do not overlap."""
+    terms = tuple(Term.named(name, [0]) for name in FUNCTIONS if name[:-1] == family)
+    ones = np.ones(len(terms), np.complex128)
+    return Basis(terms, inputs, ones).heights(ones, instants)
+
+
+def _table(spectra: CrossSpectra, family: str, grouped: bool, bandwidth_cpd: float) -> pd.DataFrame:
+    places = spectra.group_places if grouped else np.arange(len(spectra.species), dtype=np.int64)
+    sea, smooth = sequential_stage(spectra, family)
+    driving = spectra.inputs[family] * spectra.driven_by(family)
+    inputs, outputs, cross, counts = summed_energies(driving, sea, places)
+    # The taper leaks a little of every line to every frequency: that is no input.
+    driven = inputs > _WEAKEST_INPUT * inputs.max()
+    found = estimates(inputs, outputs, cross, counts)
+    smoothed = summed_energies(driving, smooth * driving, places)[2] / np.where(driven, inputs, 1)
+    found = found.assign(smooth_real=smoothed.real, smooth_imaginary=smoothed.imag)
+    found[~driven] = np.nan
+    coherent = np.where(driven, found["coherence"], 0) * outputs
+    energies = {
+        # The radiational inputs have no unit, and are scaled as though they were metres.
+        "input_cm2": inputs * driven,
+        "observed_cm2": outputs,
+        "coherent_cm2": coherent,
+        "noncoherent_cm2": outputs - coherent,
+        "noncoherent_cm2_per_cpd": (outputs - coherent) / (np.bincount(places) * bandwidth_cpd),
+    }
+    return pd.concat(
+        [_labels(spectra, places, grouped), _CM2 * pd.DataFrame(energies), found], axis=1
+    )
+
+
+def _labels(spectra: CrossSpectra, places: Integers, grouped: bool) -> pd.DataFrame:
+    """Each row's frequency, Doodson species and group, and foremost constituent."""
+    first = np.flatnonzero(np.diff(places, prepend=-1))
+    species, groups = spectra.species[first], spectra.groups[first]
+    centres = species * LUNAR_DAYS_PER_DAY + groups * MONTHS_PER_DAY
+    names = np.full(len(first), "", dtype=object)
+    ranked = sorted(shipped_constituents(), key=lambda each: -abs(equilibrium_amplitude_m(each)))
+    for each in reversed(ranked):
+        harmonic = round(each.speed_deg_per_h / 15 / spectra.cycles_per_day[0])
+        if 1 <= harmonic <= len(places):
+            names[places[harmonic - 1]] = each.name
+    return pd.DataFrame(
+        {
+            "cycles_per_day": centres if grouped else spectra.cycles_per_day,
+            "species": species,
+            "group": groups,
+            "constituent": names,
+        }
+    )
