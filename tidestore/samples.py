@@ -42,7 +42,7 @@ def checked_series(heights: pd.Series) -> Samples:
             "    pd.Series(heights_m, index=pd.to_datetime(times, utc=True))"
         )
     index = zoned_index(heights.index, "heights")
-    instants, values = to_instants(index), _numbers(heights)
+    instants, values = to_instants(index), numeric_heights(heights)
     good = np.isfinite(values)
     if index.hasnans:
         timeless = np.flatnonzero(index.isna())
@@ -84,7 +84,8 @@ def _looks_like_fill(heights_m: Floats) -> Mask:
     return np.isin(np.abs(np.clip(heights_m, -1e12, 1e12)).round(3), _FILLS)
 
 
-def _numbers(heights: pd.Series) -> Floats:
+def numeric_heights(heights: pd.Series) -> Floats:
+    """The values as floats, with NaN for those missing."""
     if heights.dtype.kind in "bcMm":
         raise InputError(f"The heights are of type {heights.dtype}. Give numbers, in metres.")
     try:

@@ -20,6 +20,7 @@ YEAR = round(365.25 * DAY)
 Time: TypeAlias = str | dt.date | np.datetime64
 Zone: TypeAlias = str | dt.tzinfo
 Step: TypeAlias = str | dt.timedelta | np.timedelta64
+Window: TypeAlias = tuple[int | None, int | None]
 Times: TypeAlias = Any
 """A DatetimeIndex, or anything that pandas makes one of. It must have a time zone."""
 
@@ -91,6 +92,16 @@ def checked_span(start: Time, end: Time, timezone: Zone = "UTC") -> tuple[int, i
             f"The end, {end}, is not after the start, {start}. "
             "The end is exclusive: for one day, give the next day."
         )
+    return first, last
+
+
+def checked_window(start: Time | None, end: Time | None, timezone: Zone = "UTC") -> Window:
+    """Read a span of which either end may be open."""
+    if start is not None and end is not None:
+        return checked_span(start, end, timezone)
+    first, last = (
+        None if time is None else checked_instant(time, timezone) for time in (start, end)
+    )
     return first, last
 
 

@@ -26,7 +26,7 @@ def writable(store: Path | None) -> "Tables":
 def readable(store: Path | None, version: int | None = None) -> "Snapshot":
     """One version of the store to read; or, while there is no store, the shipped catalogue."""
     folder = store_folder(store)
-    if version is not None or (folder.exists() and not (folder.is_dir() and _empty(folder))):
+    if version is not None or occupied(folder):
         return writable(store).snapshot(version)
 
     from tidestore.errors import note
@@ -37,5 +37,14 @@ def readable(store: Path | None, version: int | None = None) -> "Snapshot":
     return shipped_catalogue()
 
 
-def _empty(folder: Path) -> bool:
-    return next(folder.iterdir(), None) is None
+def store_of(store: Path | None, version: int | None = None) -> "Tables | None":
+    """Where a command that mainly reads may keep what it works out, if anywhere."""
+    folder = store_folder(store)
+    if version is None and occupied(folder) and os.access(folder, os.W_OK):
+        return writable(store)
+    return None
+
+
+def occupied(folder: Path) -> bool:
+    """Whether there is anything at this path but an empty folder."""
+    return any(folder.iterdir()) if folder.is_dir() else folder.exists()

@@ -74,6 +74,27 @@ ArchiveOption = Annotated[
     bool, Option("--archive", help="Keep it in the store for good, with what it was made from.")
 ]
 
+MethodOption = Annotated[
+    str | None,
+    Option(
+        "--method",
+        metavar="METHOD",
+        help="auto (the most accurate, and the default), harmonic, response, horn or borrowed.",
+    ),
+]
+ConstituentsOption = Annotated[
+    str | None,
+    Option(
+        "--constituents",
+        metavar="LIST",
+        help="Harmonic: a set (shipley12, shipley25, shipley51, noaa37, standard60, extended114) "
+        "or a list such as M2,S2,K1. Default: those that the record resolves.",
+    ),
+]
+CorrectionsOption = Annotated[
+    bool, Option("--corrections", help="Also fit corrections to the high and low waters.")
+]
+
 
 def example(*commands: str) -> str:
     """The end of a command's help."""

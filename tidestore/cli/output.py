@@ -38,10 +38,12 @@ def show(
     heading: str | None = None,
     footing: str | None = None,
     decimals: Mapping[str, int] = {},
+    hide_empty: bool = False,
 ) -> None:
     """Write a table's columns. The heading and footing go with it only where people will read it.
 
     Numbers for people are rounded to suit the unit in their column's name, or to `decimals`.
+    With `hide_empty`, people are spared the columns that hold nothing.
     """
     format, suffix = chosen_format(format, output), output.suffix.lower() if output else ""
     if suffix in _NOT_TEXT:
@@ -49,6 +51,8 @@ def show(
     if format is not Format.table or suffix == ".parquet":
         for remark in filter(None, [heading, footing]):
             say(remark)
+    elif hide_empty:
+        table = table.dropna(axis="columns", how="all")
     if output is None:
         _write(table, format, sys.stdout, heading, footing, decimals)
         return

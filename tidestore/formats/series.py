@@ -12,7 +12,7 @@ from tidestore.formats.options import ReadOptions
 from tidestore.formats.record import Record
 from tidestore.formats.rows import Flag
 from tidestore.formats.site import Site
-from tidestore.samples import _numbers as numeric_heights
+from tidestore.samples import numeric_heights
 from tidestore.times import to_instants, zoned_index
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from tidestore.errors import InputError, choice
 from tidestore.model import TideModel
 from tidestore.tables.folder import Tables
-from tidestore.times import Time, Zone, checked_instant, checked_span, to_timestamp
+from tidestore.times import Window, to_timestamp
 from tidestore.workflows.analysis import Analysis, Recipe
 from tidestore.workflows.definitions import digest_of
 from tidestore.workflows.methods.method import ANALYSING, Fitted, Job, method_named
@@ -32,23 +32,29 @@ def analyse(tables: Tables, station: str, recipe: Recipe) -> tuple[Analysis, Tid
 def checked_recipe(
     method: str,
     options: Mapping[str, Any],
-    *,
-    start: Time | None = None,
-    end: Time | None = None,
-    timezone: Zone = "UTC",
+    window: Window = (None, None),
     corrections: bool = False,
+    correction_terms: int | None = None,
 ) -> Recipe:
     """Make a recipe of what the user asked for. An option that is None was not given."""
     given = {name: value for name, value in options.items() if value is not None}
-    if start is not None and end is not None:
-        checked_span(start, end, timezone)
+    method = _method_for(choice(method, ANALYSING, "method"), set(given))
     return Recipe(
-        method=_method_for(choice(method, ANALYSING, "method"), set(given)),
-        start=None if start is None else checked_instant(start, timezone),
-        end=None if end is None else checked_instant(end, timezone),
+        method,
+        *window,
         options=json.loads(json.dumps(given, default=_plain)),
-        corrections=bool(corrections),
+        corrections=bool(corrections) or correction_terms is not None or method == "borrowed",
+        correction_terms=correction_terms,
     )
+
+
+def bulk_recipe(
+    method: str | None, constituents: Any, window: Window, corrections: bool
+) -> Recipe | None:
+    """The recipe asked for many stations at once, or None if each is to keep its own."""
+    if method is constituents is None and window == (None, None) and not corrections:
+        return None
+    return checked_recipe(method or "auto", {"constituents": constituents}, window, corrections)
 
 
 def fit_job(job: Job) -> tuple[Analysis, Fitted]:
@@ -83,30 +89,25 @@ def _plain(value: Any) -> Any:
 
 
 def _described(job: Job, fitted: Fitted) -> Analysis:
-    records = job.snapshot.read("records", where={"station_id": job.station_id}).to_pylist()
-    record = records[0] if records else {}
-    used = job.observed.instants
-    if len(used) == 0 and job.recipe.reads_turning_points:
-        used = instants_of(job.turning_points["time"])
     made_from: dict[str, Any] = {
         "station_id": job.station_id,
-        "datum": record.get("datum"),
+        "datum": fitted.datum,
         "method_version": method_named(job.recipe.method).VERSION,
-        "samples_digest": job.samples_digest,
         "parameters": fitted.parameters,
         "basis_analysis_id": fitted.basis.analysis_id if fitted.basis else None,
     }
+    if job.recipe.method in ANALYSING:
+        made_from |= _observed_lineage(job)
+    # The id follows the samples read, and not changes elsewhere in the record.
+    record_version = made_from.pop("record_version", None)
     return Analysis(
         analysis_id=digest_of([made_from, job.recipe.to_json(), job.definitions.digest]),
         method=job.recipe.method,
-        start_time=to_timestamp(used[0]) if len(used) else None,
-        end_time=to_timestamp(used[-1]) if len(used) else None,
         residual_rms_m=fitted.residual_rms_m,
-        sample_count=len(used),
         mean_m=fitted.model.mean_m,
         convention=fitted.convention,
         recipe=job.recipe,
-        record_version=record.get("record_version"),
+        record_version=record_version,
         constituents_revision=job.definitions.revision,
         basis_station_id=fitted.basis.station_id if fitted.basis else None,
         source_version=job.snapshot.version,
@@ -114,3 +115,16 @@ def _described(job: Job, fitted: Fitted) -> Analysis:
         details=fitted.details,
         **made_from,
     )
+
+
+def _observed_lineage(job: Job) -> dict[str, Any]:
+    [record] = job.snapshot.read("records", where={"station_id": job.station_id}).to_pylist()
+    used = job.observed.instants if len(job.observed) else instants_of(job.turning_points["time"])
+    return {
+        "datum": record["datum"],
+        "record_version": record["record_version"],
+        "samples_digest": job.samples_digest,
+        "sample_count": len(used),
+        "start_time": to_timestamp(used[0]),
+        "end_time": to_timestamp(used[-1]),
+    }

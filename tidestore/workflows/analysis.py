@@ -21,6 +21,7 @@ class Recipe:
     options: Mapping[str, Any] = field(default_factory=dict)
     """The method's own options that the user gave, as JSON values."""
     corrections: bool = False
+    correction_terms: int | None = None
 
     @property
     def reads_turning_points(self) -> bool:
@@ -30,7 +31,8 @@ class Recipe:
         ends = {"start": self.start, "end": self.end}
         window = {name: to_timestamp(t).isoformat() for name, t in ends.items() if t is not None}
         asked = {"method": self.method, "options": self.options, "corrections": self.corrections}
-        return json.dumps(asked | window, sort_keys=True)
+        terms = {} if self.correction_terms is None else {"correction_terms": self.correction_terms}
+        return json.dumps(asked | window | terms, sort_keys=True)
 
     @classmethod
     def from_json(cls, text: str) -> Self:

@@ -8,6 +8,7 @@ from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.times import SECOND, checked_instant, to_timestamp
 from tidestore.workflows.definitions import digest_of
+from tidestore.workflows.inputs import stage_inputs
 from tidestore.workflows.models import now
 from tidestore.workflows.predict import Prediction, Span
 
@@ -65,8 +66,21 @@ def stage_prediction(transaction: Transaction, snapshot: Snapshot, prediction: P
     )
     if len(snapshot.read("archived_predictions", where=header.key)) == 0:
         heights = prediction.heights.filter(["time", "height_m", "kind"])
+        stage_inputs(transaction, snapshot, analysis, span.start, span.end)
         transaction.append("archived_predictions", asdict(header))
         transaction.append(
             "predictions", heights.assign(**header.key, analysis_id=analysis.analysis_id)
         )
     return header.prediction_id
+
+
+def stage_successor(
+    transaction: Transaction, snapshot: Snapshot, old: Archived, new: Prediction
+) -> None:
+    """Archive `new`, and record that it replaces `old`, which is kept."""
+    successor = stage_prediction(transaction, snapshot, new)
+    # When a change is undone, the successor is an earlier prediction, and is current once more.
+    transaction.replace(
+        "superseded_predictions", None, where=old.key | {"prediction_id": successor}
+    )
+    transaction.upsert("superseded_predictions", old.key | {"superseded_by": successor})

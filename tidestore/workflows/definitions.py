@@ -27,7 +27,17 @@ def constituent_definitions(snapshot: Snapshot, revision: int | None = None) -> 
         revision = history[-1]["revision"]
     rows = {row["constituent"]: row for row in history if row.pop("revision") <= revision}
     table = ConstituentTable.from_rows(list(rows.values()))
-    return Definitions(table, revision, digest_of(sorted(each.fingerprint for each in table)))
+    content = [[each.fingerprint for each in lines] for lines in (table, table.ranked)]
+    return Definitions(table, revision, digest_of(content))
+
+
+def redefined_constituents(snapshot: Snapshot, revision: int) -> set[str]:
+    """The constituents whose definition, or an ancestor's, is no longer that of `revision`."""
+    new = constituent_definitions(snapshot)
+    if revision == new.revision:
+        return set()
+    old = constituent_definitions(snapshot, revision).table
+    return {line.name for line in old if line != new.table[line.name]}
 
 
 def parameter_values(snapshot: Snapshot) -> dict[str, float]:
@@ -38,4 +48,5 @@ def parameter_values(snapshot: Snapshot) -> dict[str, float]:
 
 def digest_of(value: Any) -> str:
     """A short identifier that depends on the content of a JSON value and on nothing else."""
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+    text = json.dumps(value, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -12,6 +12,7 @@ import pyarrow as pa
 from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
+from tidestore.workflows import inverses
 from tidestore.workflows.analysis import Analysis
 from tidestore.workflows.methods.method import Fitted, method_named
 
@@ -60,7 +61,8 @@ def stage_analyses(
     for table, parts in own.items():
         transaction.append(table, pa.concat_tables(parts, promote_options="permissive"))
     for table, parts in shared.items():
-        transaction.add_missing(table, pa.concat_tables(parts, promote_options="permissive"))
+        for rows in inverses.worth_keeping(parts) if table == inverses.TABLE else parts:
+            transaction.add_missing(table, rows)
     transaction.upsert("current_analyses", keys)
 
 

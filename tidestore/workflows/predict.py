@@ -60,10 +60,7 @@ class Prediction:
         lines = [f"From analysis {self.analysis.analysis_id} ({self.analysis.method})."]
         if self.analysis.corrected and self.span.step is None:
             lines.append("High and low waters include shallow-water corrections.")
-        if source := self.station.credit or self.station.source:
-            licence = f" Licence: {self.station.licence}." if self.station.licence else ""
-            lines.append(f"Source: {source.rstrip('.')}.{licence}")
-        return "\n".join([*lines, "Not for navigation."])
+        return "\n".join(filter(None, [*lines, source_words(self.station), "Not for navigation."]))
 
 
 def predict(
@@ -99,9 +96,20 @@ def predicted_heights(model: TideModel, span: Span, offset_m: float) -> pd.DataF
 
 def station_words(station: Station) -> str:
     """How an output names its station."""
-    if station.name == station.station_id:
-        return station.name
-    return f"{station.name} ({station.station_id})"
+    if station.place == station.station_id:
+        return station.place
+    return f"{station.place} ({station.station_id})"
+
+
+def source_words(station: Station) -> str:
+    """The credit, licence and warnings that go with anything made from a station's data."""
+    source = station.credit or station.source
+    lines = [
+        source and f"Source: {source.rstrip('.')}.",
+        station.licence and f"Licence: {station.licence}.",
+        station.remarks,
+    ]
+    return "\n".join(filter(None, lines))
 
 
 def _usual_datum(

@@ -12,6 +12,8 @@ from tidestore.errors import InputError, TidestoreError
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
 
+_CONNECT_S = 10
+
 
 class Workers:
     """A pool that starts when there is first more than one batch for it."""
@@ -77,7 +79,7 @@ def _connected(address: str) -> Any:
             '    pip install "dask[distributed]"'
         ) from None
     try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Start one, or check the address."

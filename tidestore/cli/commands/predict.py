@@ -125,17 +125,32 @@ def _deliver(
     output: Path | None,
 ) -> None:
     from tidestore.cli.tide_table import by_day
-    from tidestore.workflows import archive as archiving
+    from tidestore.workflows import exports
 
     table = prediction.table(unit, zone)
     heading, footing = prediction.heading(unit, zone), prediction.credit()
     # Archive first: a reader that closes the pipe early must not cancel it.
     if archive:
+        from tidestore.workflows import archive as archiving
+
         kept = archiving.archive(writable(store), snapshot, prediction)
         say(f"Archived as prediction {kept}.")
+    if plot is not None:
+        _plot(snapshot, prediction, unit, zone, plot)
+    if output is not None and output.suffix.lower() in exports.WRITERS:
+        exports.export_prediction(prediction, table, output)
+        say(f"{heading}\n{footing}\nWrote {len(table):,} row(s) to {output}.")
+        return
     if chosen_format(format, output) is not Format.table:
-        table = table.assign(datum=prediction.datum)
-        table.insert(0, "station_id", prediction.station.station_id)
+        table = table.assign(station_id=prediction.station.station_id, datum=prediction.datum)
     elif prediction.span.step is None:
         table = by_day(table)
     show(table, format, output, heading=heading, footing=footing)
+
+
+def _plot(snapshot: "Snapshot", prediction: "Prediction", unit: str, zone: str, path: Path) -> None:
+    from tidestore.charts.style import chart_file
+    from tidestore.workflows.pictures import draw_prediction
+
+    with chart_file(path) as figure:
+        draw_prediction(snapshot, prediction, unit, zone, figure.add_subplot())

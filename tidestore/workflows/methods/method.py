@@ -87,6 +87,8 @@ class Fitted:
     """Rows that any station may use, by table. Each is added unless its key is there already."""
     basis: Analysis | None = None
     """The analysis that this one builds on."""
+    datum: str | None = None
+    """The zero of a model that is not fitted to the station's record."""
 
 
 class Method(Protocol):

@@ -1,0 +1,31 @@
+import pytest
+
+import tidestore as ts
+from tests.synthetic import tide
+from tidestore.harmonic.model import HarmonicModel
+
+
+@pytest.fixture
+def store(tmp_path):
+    store = ts.Store.create(tmp_path / "tides", catalogue=False)
+    store.ingest("port", tide())
+    store.analyse("port", constituents=["M2", "S2", "K1", "O1"])
+    store.predict("port", "2020-02-01", "2020-03-08", datum="MSL", archive=True)
+    store.tides("port", "2020-03-01", "2020-03-08", archive=True)
+    return store
+
+
+def test_only_observations_that_the_fit_never_saw_are_scored(store):
+    assert store.verify("port")["observation_count"].tolist() == [0, 0]
+    store.ingest("port", tide("2020-03-01", 20, seed=1, mean_m=2.12, noise_m=0.05))
+    for row in store.verify("port").itertuples():
+        assert (row.reproduced, row.observation_count) == (True, 7 * 24)
+        assert (row.bias_m, row.std_m, row.rms_m) == pytest.approx((0.12, 0.05, 0.13), abs=0.012)
+
+
+def test_a_prediction_that_comes_out_differently_is_caught(store, monkeypatch):
+    heights_at = HarmonicModel.heights_at
+    monkeypatch.setattr(HarmonicModel, "heights_at", lambda *given: heights_at(*given) + 0.001)
+    table = store.verify("port")
+    assert not table["reproduced"].any()
+    assert table["largest_difference_m"].tolist() == pytest.approx([0.001, 0.001])

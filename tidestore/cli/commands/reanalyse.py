@@ -1,0 +1,137 @@
+"""`status`, `reanalyse` and `diff`: what is stale, rebuilding it, and what moved."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from tidestore.cli.opening import readable, writable
+from tidestore.cli.options import (
+    ConstituentsOption,
+    CorrectionsOption,
+    EndOption,
+    FormatOption,
+    MethodOption,
+    OutputOption,
+    StartOption,
+    StoreOption,
+    VersionOption,
+    example,
+)
+from tidestore.cli.output import progress_bar, show
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+app = typer.Typer()
+
+
+@app.command(epilog=example("status"))
+def status(
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """List what is out of date, and why."""
+    from tidestore.workflows.staleness import stale_table
+
+    stale = stale_table(readable(store, version))
+    footing = f"Out of date: {_tally(stale)}. `tidestore reanalyse` rebuilds them."
+    show(stale, format, output, footing=footing if len(stale) else "Everything is up to date.")
+
+
+@app.command(
+    epilog=example(
+        "reanalyse --dry-run",
+        'reanalyse --where "latitude > 30" --method harmonic',
+        "reanalyse --scheduler tcp://127.0.0.1:8786",
+    )
+)
+def reanalyse(
+    stations: Annotated[
+        list[str] | None, Argument(metavar="[STATION]...", help="Only these stations.")
+    ] = None,
+    where: Annotated[
+        str | None, Option(metavar="SQL", help="Only stations that meet this condition.")
+    ] = None,
+    method: MethodOption = None,
+    start: StartOption = None,
+    end: EndOption = None,
+    constituents: ConstituentsOption = None,
+    corrections: CorrectionsOption = False,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Processes to use. Default: one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")
+    ] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="List what would be done, and do nothing.")
+    ] = False,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Rebuild what is out of date, or analyse many stations at once.
+
+    Each stale analysis is repeated by its own recipe, and its archived predictions are superseded.
+    Chosen stations that have no analysis get their first; with --method or its options, all the
+    chosen stations get that recipe. If interrupted, run it again to resume.
+    """
+    from tidestore.times import checked_window
+    from tidestore.workflows import reanalyse as reanalysing
+    from tidestore.workflows.analyse import bulk_recipe
+    from tidestore.workflows.planning import Selection
+
+    recipe = bulk_recipe(method, constituents, checked_window(start, end), corrections)
+    tables = writable(store)
+    before = tables.version
+    with progress_bar() as progress:
+        summary = reanalysing.reanalyse(
+            tables,
+            Selection(stations or None, where, recipe),
+            workers=workers,
+            scheduler=scheduler,
+            dry_run=dry_run,
+            progress=progress,
+        )
+    lines = [
+        f"{str(how).capitalize()}: {_tally(rows)}." for how, rows in summary.groupby("outcome")
+    ]
+    if tables.version > before:
+        lines.append(f"To see what moved: tidestore diff {before} {tables.version}")
+    show(summary, format, output, footing="\n".join(lines) or "There is nothing to do.")
+    if (summary["outcome"] == "failed").any():
+        raise typer.Exit(1)
+
+
+@app.command(epilog=example("diff 2 3", "diff 2 3 --station mayport --output moved.csv"))
+def diff(
+    before: Annotated[int, Argument(metavar="A", help="A version from `tidestore log`.")],
+    after: Annotated[int, Argument(metavar="B", help="The version to compare it with.")],
+    station: Annotated[
+        str | None, Option("--station", metavar="STATION", help="Only this station.")
+    ] = None,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Show which constants moved between two versions, the largest move first.
+
+    Z0 is the mean level. vector_change_m is the distance between the complex amplitudes.
+    """
+    from tidestore.workflows.differences import moved_constants
+    from tidestore.workflows.stations import find_station
+
+    tables = writable(store)
+    old, new = tables.snapshot(before), tables.snapshot(after)
+    newest = new if after > before else old
+    moved = moved_constants(old, new, station and find_station(newest, station).station_id)
+    footing = f"{len(moved):,} constant(s) moved, at {moved['station_id'].nunique():,} station(s)."
+    decimals = {name: 4 if name.endswith("_m") else 2 for name in moved.columns}
+    show(moved, format, output, footing=footing, decimals=decimals)
+
+
+def _tally(rows: "pd.DataFrame") -> str:
+    return ", ".join(f"{what} ({count:,})" for what, count in rows["what"].value_counts().items())

@@ -1,0 +1,50 @@
+"""Draw what the store holds for a station."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from tidestore.charts.record import plot_record
+from tidestore.charts.tides import plot_tides
+from tidestore.model import TideModel
+from tidestore.tables.snapshot import Snapshot
+from tidestore.times import MINUTE, Window, Zone
+from tidestore.workflows.analysis import Analysis
+from tidestore.workflows.models import stored_model
+from tidestore.workflows.observed import required_samples
+from tidestore.workflows.predict import Prediction, predicted_heights
+from tidestore.workflows.stations import Station
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def draw_prediction(
+    snapshot: Snapshot, prediction: Prediction, unit: str, zone: Zone, ax: "Axes"
+) -> None:
+    """The tide curve and its turning points, whichever of the two was predicted."""
+    span, model = prediction.span, stored_model(snapshot, prediction.analysis)
+    other_span = replace(span, step=None if span.step else 6 * MINUTE)
+    other = replace(
+        prediction, heights=predicted_heights(model, other_span, prediction.datum_offset_m)
+    )
+    curve, events = (prediction, other) if span.step else (other, prediction)
+    plot_tides(
+        curve.table(unit, zone).set_index("time").iloc[:, 0],
+        events.table(unit, zone),
+        datum=prediction.datum,
+        title=prediction.station.name,
+        ax=ax,
+    )
+
+
+def draw_fit(
+    snapshot: Snapshot,
+    station: Station,
+    analysis: Analysis,
+    model: TideModel,
+    window: Window,
+    ax: "Axes",
+) -> None:
+    """The record within the window, with the model's prediction and the residual."""
+    heights = required_samples(snapshot, station.station_id, *window).series()
+    plot_record(heights, model, datum=analysis.datum, title=station.name, ax=ax)

@@ -1,0 +1,94 @@
+"""Which stations a re-analysis takes, by which recipe, and in what order."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from tidestore.errors import InputError
+from tidestore.tables.snapshot import Snapshot
+from tidestore.workflows.analysis import Analysis, Recipe
+from tidestore.workflows.staleness import Stale, current_analyses, stale_analyses
+from tidestore.workflows.stations import find_station
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Stations by name or by a SQL condition on `stations`; with neither, the whole store.
+
+    With a `recipe` they are analysed that way, unless they already are. Without, each stale
+    analysis follows its own, and a chosen station that has none gets the default.
+    """
+
+    stations: Sequence[str] | None = None
+    where: str | None = None
+    recipe: Recipe | None = None
+
+    def station_ids(self, snapshot: Snapshot) -> set[str] | None:
+        """The chosen stations, or None for the whole store."""
+        if self.stations is None and self.where is None:
+            if self.recipe is not None:
+                raise InputError(
+                    "A new recipe would replace every station's own. Say which stations are "
+                    "meant, by name or by a condition: --where true takes them all."
+                )
+            return None
+        ids = set(snapshot.read("stations", columns=["station_id"])["station_id"].to_pylist())
+        named = [self.stations] if isinstance(self.stations, str) else self.stations
+        if named is not None:
+            ids = {n if n in ids else find_station(snapshot, n).station_id for n in named}
+        if self.where is not None:
+            rows = snapshot.sql(f"select station_id from stations where (\n{self.where}\n)")
+            ids &= set(rows["station_id"].to_pylist())
+        return ids
+
+
+@dataclass(frozen=True)
+class Planned:
+    """One analysis to make."""
+
+    stale: Stale
+    station_id: str
+    recipe: Recipe
+    basis_station_id: str | None = None
+    time_base: tuple[str, ...] = ()
+
+
+def planned_analyses(
+    snapshot: Snapshot, selection: Selection, chosen: set[str] | None
+) -> list[Planned]:
+    """The analyses to make. Those on one time base are neighbours, and so share a worker."""
+    current = current_analyses(snapshot)
+    stale = stale_analyses(snapshot, current)
+    records = {row["station_id"]: row for row in snapshot.read("records").to_pylist()}
+    plan: dict[str, tuple[Recipe, str]] = {}
+    for name in stale if chosen is None else _with_lenders(chosen, current) & stale.keys():
+        if recipe := current[name].recipe:
+            plan[name] = recipe, stale[name]
+    # A condition takes in stations that have no record. Only one that is named should fail for it.
+    for name in (chosen or set()) & (records.keys() if selection.where else chosen or set()):
+        if name not in current:
+            plan[name] = selection.recipe or Recipe("auto"), "it has not been analysed"
+        elif selection.recipe not in (None, current[name].recipe):
+            plan[name] = selection.recipe, "another recipe was asked for"
+    planned = []
+    for name, (recipe, why) in plan.items():
+        old, record = current.get(name), records.get(name, {})
+        lender = old.basis_station_id if old and old.recipe == recipe else None
+        ends = tuple(str(record.get(end)) for end in ("start_time", "end_time"))
+        what = Stale(name, "analysis", old.analysis_id if old else None, why)
+        planned.append(Planned(what, name, recipe, None if lender == name else lender, ends))
+    return sorted(planned, key=lambda each: (each.time_base, each.station_id))
+
+
+def waves(planned: Sequence[Planned]) -> Iterator[list[Planned]]:
+    """The plan in turns, so that each analysis comes after the one that it builds on."""
+    while planned:
+        pending = {each.station_id for each in planned}
+        yield [each for each in planned if each.basis_station_id not in pending]
+        planned = [each for each in planned if each.basis_station_id in pending]
+
+
+def _with_lenders(chosen: set[str], current: dict[str, Analysis]) -> set[str]:
+    """The stations, and those that they build on, however indirectly."""
+    lenders = {current[name].basis_station_id for name in chosen if name in current}
+    further = {name for name in lenders - chosen if name is not None}
+    return _with_lenders(chosen | further, current) if further else chosen

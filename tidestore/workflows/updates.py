@@ -1,0 +1,160 @@
+"""Change a parameter, a constituent, or a station's constants. Each change is one commit."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from tidestore.astronomy.ephemerides import EPHEMERIDES
+from tidestore.errors import InputError, choice, note
+from tidestore.harmonic.model import HarmonicModel
+from tidestore.tables.folder import Tables
+from tidestore.tables.snapshot import Snapshot
+from tidestore.units import convert
+from tidestore.workflows import inputs
+from tidestore.workflows.analysis import Analysis, current_analysis
+from tidestore.workflows.definitions import (
+    constituent_definitions,
+    parameter_values,
+    redefined_constituents,
+)
+from tidestore.workflows.models import stored_constants
+from tidestore.workflows.published import stage_constants
+from tidestore.workflows.stations import find_station
+
+Constants = pd.DataFrame | Mapping[str, tuple[float, float]]
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
+
+
+def set_parameter(tables: Tables, name: str, value: Any, message: str | None = None) -> int:
+    """Set a parameter to a number in its own unit, or to a quantity such as "6378.1 km"."""
+    snapshot = tables.snapshot()
+    rows = {row["name"]: row for row in snapshot.read("parameters").to_pylist()}
+    row = rows[choice(name, rows, "parameter")]
+    name, number = row["name"], _number(row["name"], value, row["unit"])
+    _check_parameters(parameter_values(snapshot) | {name: number})
+    change = f"Set {name} from {row['value']:.12g} to {number:.12g} {row['unit']}".rstrip()
+    transaction = tables.transaction(message or change, base=snapshot)
+    transaction.upsert("parameters", row | {"value": number})
+    return transaction.commit()
+
+
+def set_constituent(
+    tables: Tables, name: str, changes: Mapping[str, Any], message: str | None = None
+) -> int:
+    """Add a constituent, or change the columns of its definition that are not None."""
+    given = {column: value for column, value in changes.items() if value is not None}
+    if not given:
+        raise InputError(
+            f"Nothing is to change in {name}. Give its doodson or parents, for example."
+        )
+    snapshot = tables.snapshot()
+    old = constituent_definitions(snapshot)
+    new = old.table.with_row({"constituent": name, **given})
+    before = old.table.to_rows()
+    changed = [row | {"revision": old.revision + 1} for row in new.to_rows() if row not in before]
+    verb = "Redefine" if name in old.table else "Add"
+    transaction = tables.transaction(message or f"{verb} {new[name].name}", base=snapshot)
+    # Replacing the revision makes two writers conflict, rather than share its number.
+    transaction.replace(
+        "constituent_history",
+        pd.DataFrame(changed) if changed else None,
+        where={"revision": old.revision + 1},
+    )
+    return transaction.commit()
+
+
+def set_constants(
+    tables: Tables,
+    station: str,
+    constants: Constants,
+    *,
+    mean_m: float | None = None,
+    message: str | None = None,
+) -> int:
+    """Set some of a station's constants, and keep the rest, as a new current analysis."""
+    snapshot = tables.snapshot()
+    station_id = find_station(snapshot, station).station_id
+    table = constituent_definitions(snapshot).table
+    if len(snapshot.read("current_analyses", where={"station_id": station_id})):
+        current = current_analysis(snapshot, station_id)
+        kept = _kept_constants(snapshot, current)
+        convention, datum, usual_mean_m = current.convention, current.datum, current.mean_m
+    else:
+        kept, convention, datum, usual_mean_m = {}, "potential", None, 0.0
+        if mean_m is None:
+            datum = "MSL"
+
+    def model_of(lines: Mapping[str, tuple[float, float]]) -> HarmonicModel:
+        return HarmonicModel.from_constants(
+            lines,
+            [amplitude_m for amplitude_m, _ in lines.values()],
+            [phase_deg for _, phase_deg in lines.values()],
+            convention=convention,
+            mean_m=usual_mean_m if mean_m is None else mean_m,
+            table=table,
+        )
+
+    given = _pairs(constants)
+    if not given and mean_m is None:
+        raise InputError("Nothing is to change. Give a constituent's constants, or the mean level.")
+    names = [line.name for line in model_of(given).constituents]
+    model = model_of(kept | dict(zip(names, given.values(), strict=True)))
+    transaction = tables.transaction(message or f"Set the constants of {station_id}", base=snapshot)
+    stage_constants(transaction, snapshot, station_id, model, datum)
+    return transaction.commit()
+
+
+def _number(name: str, value: Any, unit: str) -> float:
+    if name == "ephemeris" and isinstance(value, str) and not _QUANTITY.fullmatch(value):
+        return 1.0 + list(EPHEMERIDES).index(choice(value, EPHEMERIDES, "ephemeris"))
+    # A pint quantity, of whichever registry, reads the same way as text.
+    text = f"{value.magnitude} {value.units:D}" if hasattr(value, "units") else str(value)
+    if not (match := _QUANTITY.fullmatch(text)) or not math.isfinite(float(match[1])):
+        example = f"1.5, or '1.5 {unit}'" if unit else "1.5"
+        raise InputError(f"{name} cannot be {value!r}. Give a number such as {example}.")
+    return (
+        convert(float(match[1]), match[2], unit or "dimensionless") if match[2] else float(match[1])
+    )
+
+
+def _check_parameters(values: Mapping[str, float]) -> None:
+    inputs.check_parameters(values)
+
+
+def _pairs(constants: Constants) -> dict[str, tuple[float, float]]:
+    try:
+        if not isinstance(constants, pd.DataFrame):
+            return {name: (amplitude, phase) for name, (amplitude, phase) in constants.items()}
+        names = constants.get("constituent", constants.index)
+        pairs = zip(constants["amplitude_m"], constants["phase_deg"], strict=True)
+        given = dict(zip(names, pairs, strict=True))
+    except (AttributeError, KeyError, TypeError, ValueError):
+        raise InputError(
+            'Give each constituent its amplitude in metres and phase in degrees, as in {"M2": '
+            "(1.71, 134.5)}, or give a table with the columns amplitude_m and phase_deg."
+        ) from None
+    if len(given) < len(constants):
+        raise InputError("A constituent is in the table twice. Keep one row for each.")
+    return given
+
+
+def _kept_constants(snapshot: Snapshot, current: Analysis) -> dict[str, tuple[float, float]]:
+    if current.basis_station_id not in (None, current.station_id):
+        raise InputError(
+            f"The tide of {current.station_id} is derived from {current.basis_station_id}. "
+            "Set the constants there, or import a whole set with import-constants."
+        )
+    kept = _pairs(stored_constants(snapshot, current))
+    if redefined := redefined_constituents(snapshot, current.constituents_revision) & set(kept):
+        note(f"The constants of {', '.join(sorted(redefined))} now refer to a newer definition.")
+    if current.recipe is not None:
+        note(
+            f"Fixed constants replace the {current.method} analysis of {current.station_id}: its "
+            "limits, and whatever it holds beyond its constants, are not carried over, and "
+            "re-analysis will leave them as they are."
+        )
+    return kept
