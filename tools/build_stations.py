@@ -28,7 +28,13 @@ from tidestore.workflows.definitions import digest_of
 from tidestore.workflows.methods import secondary
 from tidestore.workflows.published import published_analysis
 from tools.station_conventions import model_of
-from tools.station_faults import clock_error_h, is_usable, levels_above_mean, well_placed
+from tools.station_faults import (
+    clock_error_h,
+    disagreements_m,
+    is_usable,
+    levels_above_mean,
+    well_placed,
+)
 
 PACKAGE = "@neaps/tide-database@0.10.20260924"
 
@@ -39,6 +45,7 @@ Row = tuple[str, dict[str, Any]]
 _ROWS_PER_GROUP = 4096
 _SOURCES = {"noaa": "NOAA", "ticon": "TICON-4", "kartverket": "Kartverket"}
 _LICENCES = {"public domain": "Public domain", "cc-by-4.0": "CC BY 4.0"}
+_NOTABLE_M = 0.1
 _SHORT_YEARS = 4.4
 """Half a turn of the Moon's perigee, which parts N2 from 3N2 and L2 from 3L2."""
 
@@ -82,10 +89,10 @@ def catalogue_tables(source: list[dict[str, Any]]) -> dict[str, pa.Table]:
     """The shipped rows of each table, checked against its schema and in the order of its key."""
     stations = {each["id"]: well_placed(each) for each in source if is_usable(each)}
     tables = defaultdict(list)
-    analysis_ids = {}
+    analysis_ids, disagreements = {}, disagreements_m(source)
     for station in stations.values():
         if station["type"] == "reference":
-            for table, row in _reference_rows(station):
+            for table, row in _reference_rows(station, disagreements.get(station["id"], 0)):
                 tables[table].append(row)
             analysis_ids[station["id"]] = tables["current_analyses"][-1]["analysis_id"]
     for station in stations.values():
@@ -105,11 +112,11 @@ def catalogue_tables(source: list[dict[str, Any]]) -> dict[str, pa.Table]:
     }
 
 
-def _reference_rows(station: Station) -> Iterator[Row]:
+def _reference_rows(station: Station, disagreement_m: float) -> Iterator[Row]:
     model = model_of(station, clock_error_h(station["id"]))
     levels = levels_above_mean(station)
     chart_datum = next((d for d in (station["chart_datum"], "LAT") if d in levels), None)
-    yield "stations", _station_row(station, chart_datum, _reference_remarks(station))
+    yield "stations", _station_row(station, chart_datum, _remarks(station, disagreement_m))
 
     start, end = _epoch(station)
     analysis = published_analysis(station["id"], model, "MSL", revision=1)
@@ -190,7 +197,7 @@ def _station_row(station: Station, chart_datum: str | None, remarks: list[str]) 
     }
 
 
-def _reference_remarks(station: Station) -> list[str]:
+def _remarks(station: Station, disagreement_m: float) -> list[str]:
     remarks = []
     disclaimer = station.get("disclaimers", "")
     if disclaimer.startswith("Possible"):
@@ -200,13 +207,17 @@ def _reference_remarks(station: Station) -> list[str]:
         years = (span["end_time"] - span["start_time"]).days / 365.25
         if years < _SHORT_YEARS:
             remarks.append(f"From only {years:.1f} years, too few to part all its constituents.")
+    if disagreement_m > _NOTABLE_M:
+        remarks.append(
+            f"Another record of this place gives a tide that differs by {disagreement_m:.2f} m RMS."
+        )
     if error_h := clock_error_h(station["id"]):
         remarks.append(f"Its phases are corrected for a clock {-error_h:g} hours behind UTC.")
     return remarks
 
 
 def _analysed_span(station: Station) -> dict[str, Any]:
-    """NOAA's epoch is that of its datums alone; TICON's is at most the last 19 years it analysed."""
+    """NOAA's epoch is that of its datums alone; TICON's stops short at 19 years."""
     start, end = _epoch(station)
     if start is None or end is None or station["id"].startswith("noaa/"):
         return {}

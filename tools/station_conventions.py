@@ -1,4 +1,4 @@
-"""Each source's constants, in a convention that tidestore has. docs/catalogue.md has the evidence."""
+"""Each source's constants in a convention of ours. docs/catalogue.md has the evidence."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -54,7 +54,7 @@ KARTVERKET = Reading(
         "S1_KV": Change("S1", 180 - (_SOLAR_PERIGEE_DEG + 90 + 13), 0.70),
         "NO1": Change("M1"),
         "M(KS)2": Change("BETA2"),
-        "OQ2_KV": None,
+        "OQ2_KV": Change("3N2M2"),
     },
 )
 

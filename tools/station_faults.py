@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from importlib.resources import files
 from typing import Any
 
+import numpy as np
+
 _OFF_THE_CLOCK = (
     # Hours from their neighbours in both species, by no one amount: local time with summer time.
     "-usa-cm",
@@ -26,6 +28,23 @@ _IN_THE_WRONG_HEMISPHERE = {
 """Stations whose longitude has the wrong sign, with the zone in which they really lie."""
 
 _DEEPEST_BELOW_LAT_M = 0.5
+_SAME_GAUGE_DEG = 0.006
+_PRINCIPAL = (
+    "M2",
+    "S2",
+    "N2",
+    "K2",
+    "L2",
+    "NU2",
+    "MU2",
+    "K1",
+    "O1",
+    "P1",
+    "M4",
+    "MS4",
+    "SA",
+    "SSA",
+)
 
 
 def is_usable(station: Mapping[str, Any]) -> bool:
@@ -69,6 +88,34 @@ def levels_above_mean(station: Mapping[str, Any]) -> dict[str, float]:
     if not levels.get("LAT", chart_m) - _DEEPEST_BELOW_LAT_M <= chart_m <= 0:
         del levels[station["chart_datum"]]
     return levels
+
+
+def disagreements_m(source: list[dict[str, Any]]) -> dict[str, float]:
+    """For each TICON record with others at its gauge, the RMS difference from the most alike."""
+    records = [
+        each
+        for each in source
+        if each["id"].startswith("ticon/")
+        and each["license"]["commercial_use"]
+        and not clock_error_h(each["id"])
+    ]
+    tides = np.array([_principal_vectors(each) for each in records])
+    north, east = np.array([[each["latitude"], each["longitude"]] for each in records]).T
+    found = {}
+    for own, record in enumerate(records):
+        apart_deg = np.hypot(north - north[own], (east - east[own]) * np.cos(np.radians(north)))
+        if len(others := np.setdiff1d(np.flatnonzero(apart_deg < _SAME_GAUGE_DEG), own)):
+            differences = np.linalg.norm(tides[others] - tides[own], axis=1) / np.sqrt(2)
+            found[record["id"]] = float(differences.min())
+    return found
+
+
+def _principal_vectors(station: Mapping[str, Any]) -> list[complex]:
+    vectors = {
+        each["name"]: each["amplitude"] * np.exp(1j * np.radians(each["phase"]))
+        for each in station["harmonic_constituents"]
+    }
+    return [vectors.get(name, 0) for name in _PRINCIPAL]
 
 
 def _zone_table(name: str) -> list[list[str]]:

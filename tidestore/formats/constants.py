@@ -2,11 +2,12 @@
 
 import os
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from tidestore.astronomy.constituents import ConstituentTable, check_speed, shipped_constituents
 from tidestore.astronomy.conventions import convention_named
 from tidestore.errors import InputError, note
-from tidestore.formats.published import noaa_json, rijkswaterstaat, table
+from tidestore.formats.published import noaa_json, rijkswaterstaat, table, workbook
 from tidestore.formats.published.listing import Entry, Listing
 from tidestore.formats.published.recognition import original_of, standard_offset_h
 from tidestore.formats.sources import naming, read_text
@@ -61,7 +62,8 @@ def read_published(
     constituents: ConstituentTable | None = None,
 ) -> Published:
     """The same, with the file's datum and name, for a store's own `constituents`."""
-    text = read_text(path)
+    file = Path(path).expanduser()
+    text = workbook.sheet_text(file) if file.suffix.lower() == ".xlsx" else read_text(file)
     with naming(os.fspath(path)):
         listing = _settled(_with_options(parsed(text), unit, timezone, convention))
         model = model_of(listing, constituents or shipped_constituents())

@@ -216,7 +216,7 @@ def _containing(stations: list[Station], wanted: str) -> list[Station]:
 def _resembling(stations: list[Station], wanted: str) -> list[Station]:
     """Stations whose name, the start of it, or an id of the user's own, is spelt nearly so."""
     by_spelling: dict[str, list[Station]] = {}
-    for station in stations:
+    for station in stations if wanted else []:
         name = _plain(station.name)
         start = " ".join(name.split()[: len(wanted.split())])
         for spelling in dict.fromkeys([name, start, _plain(station.station_id)]):

@@ -92,7 +92,9 @@ def _holders(node: Any) -> Iterator[tuple[dict[str, Any], str]]:
 
 
 def _is_rows(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(row, dict) for row in value)
+    """Whether it is a list of objects that hold no lists of objects themselves."""
+    rows = value if isinstance(value, list) else []
+    return bool(rows) and all(isinstance(row, dict) and not any(_holders(row)) for row in rows)
 
 
 def _refusal(document: Any) -> str:

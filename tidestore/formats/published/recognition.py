@@ -8,12 +8,13 @@ import pandas as pd
 import pyarrow.parquet as pq
 from numpy.typing import ArrayLike
 
-from tidestore.formats.published.listing import Listing
+from tidestore.formats.published.listing import Entry, Listing
 from tidestore.shipped import CATALOGUE
 from tidestore.times import Zone, checked_zone
 from tidestore.units import metres_per
 
 _PRINCIPAL = ["M2", "S2", "N2", "K1", "O1"]
+_MEASURES = ["speed_deg_per_h", "amplitude_m", "phase_deg"]
 _ROUNDING_M = 0.0025  # Half of a hundredth of a foot, and half a millimetre on the other side.
 _ROUNDING = 0.003  # A tenth of a degree, with some to spare.
 _SMALLEST_TIDE_M = 0.05
@@ -31,29 +32,29 @@ class Original:
 
 
 def original_of(listing: Listing) -> Original | None:
-    """The one station whose five principal constants are the table's, to within rounding."""
+    """The one station whose constants are the table's, to within rounding."""
     entries = {entry.name.upper(): entry for entry in listing.entries}
     if not set(_PRINCIPAL) <= set(entries):
         return None
     copy = np.array([_vector(entries[n].amplitude, entries[n].phase_deg) for n in _PRINCIPAL])
     table = _read("harmonic_constants", constituent=_PRINCIPAL)
-    table["vector"] = _vector(table["amplitude_m"], table["phase_deg"])
-    speeds = table.groupby("constituent")["speed_deg_per_h"].first()[_PRINCIPAL].to_numpy()
-    shipped = table.pivot(index="station_id", columns="constituent", values="vector")[_PRINCIPAL]
-    shipped = shipped[shipped.abs().sum(axis=1) > _SMALLEST_TIDE_M]
+    shipped = table.pivot(index="station_id", columns="constituent", values=_MEASURES).dropna()
+    shipped = shipped[shipped["amplitude_m"].sum(axis=1) > _SMALLEST_TIDE_M]
+    speeds, amplitudes_m, phases_deg = (shipped[name][_PRINCIPAL].to_numpy() for name in _MEASURES)
     stations = _read("stations").set_index("station_id").loc[shipped.index]
     offsets = {zone: standard_offset_h(zone) for zone in set(stations["timezone"])}
-    vectors = shipped.to_numpy()
     found = {}
     for clock in (np.zeros(len(stations)), stations["timezone"].map(offsets).to_numpy()):
-        on_clock = vectors * _vector(1, np.outer(clock, speeds))
+        on_clock = _vector(amplitudes_m, phases_deg + clock[:, None] * speeds)
         for unit in ("m", "ft", "cm", "mm"):
-            misfit = abs(on_clock - copy * metres_per(unit)) - _ROUNDING * abs(vectors)
+            misfit = abs(on_clock - copy * metres_per(unit)) - _ROUNDING * amplitudes_m
             for row in np.flatnonzero((misfit < _ROUNDING_M).all(axis=1)):
                 found[unit, float(clock[row])] = str(stations.index[row])
     if len(found) != 1:
         return None
     (unit, offset_h), station_id = found.popitem()
+    if not _has_the_same_amplitudes(entries, metres_per(unit), station_id):
+        return None
     convention = _read("analyses", station_id=[station_id])["convention"].iloc[0]
     return Original(station_id, stations["name"][station_id], convention, unit, offset_h)
 
@@ -62,6 +63,16 @@ def standard_offset_h(zone: Zone) -> float:
     """How far a zone is ahead of Greenwich without summer time, which local phases never use."""
     days = (pd.Timestamp(2025, month, 1, tz=checked_zone(zone)) for month in (1, 7))
     return min(float(pd.Timedelta(day.utcoffset() or 0) / pd.Timedelta(hours=1)) for day in days)
+
+
+def _has_the_same_amplitudes(entries: dict[str, Entry], metres: float, station_id: str) -> bool:
+    """Another analysis of the same gauge may agree in the principal lines, but not in them all."""
+    shipped = _read("harmonic_constants", station_id=[station_id])
+    return all(
+        abs(entries[name].amplitude * metres - amplitude_m) < _ROUNDING_M
+        for name, amplitude_m in zip(shipped["constituent"], shipped["amplitude_m"], strict=True)
+        if name in entries
+    )
 
 
 def _vector(amplitude: ArrayLike, phase_deg: ArrayLike) -> Any:

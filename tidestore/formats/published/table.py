@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, zip_longest
 
 import pandas as pd
 
@@ -17,6 +18,8 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")
 _NEEDED = ("name", "amplitude", "phase")
 _MEAN_NAMES = ("Z0", "A0", "ZO", "MEAN", "MSL")
 _HEADER_WITHIN = 200
+_LONGEST_HEADER = 5000
+_MOST_TITLES = 4
 
 
 @dataclass(frozen=True)
@@ -60,16 +63,18 @@ def read_table(text: str) -> Listing:
     mean = table.stated("mean")
     for where, (name, *numbers) in rows.items():
         amplitude, phase, speed = (number.replace(",", ".") for number in numbers)
+        amplitude = amplitude.removesuffix(f" {unit}")
         if name.upper() in _MEAN_NAMES:
             mean = _mean_row(amplitude, phase, where)
         else:
             entries.append(checked_entry(name, amplitude, phase, speed, where))
     phases = f"{table.heading('phase')} {headings.remarked_phases(table.remarks)}"
     from_noaa = ["constituent", "#"] in map(headings.words, table.header)
+    exported = table.heading("phase") == "phase_deg" and "convention" in table.columns
     return Listing(
         entries=tuple(entries),
         unit=unit,
-        offset_h=headings.offset_in(phases),
+        offset_h=headings.offset_in(phases + " GMT" * exported),
         zone_required=from_noaa or headings.is_local(phases),
         convention=table.stated("convention") or ("noaa" if from_noaa else None),
         mean=None if mean is None else checked_number(mean.replace(",", "."), "mean", "Mean level"),
@@ -114,49 +119,66 @@ def write_web_table(listing: Listing) -> str:
 
 
 def _find_table(lines: Sequence[str]) -> _Table:
-    for number, line in enumerate(lines[:_HEADER_WITHIN]):
-        for delimiter in _DELIMITERS:
-            header = _cells(_joined_headings(line) if delimiter == " " else line, delimiter)
-            if all(role in headings.column_roles(header) for role in _NEEDED):
-                table = _table_under(header, lines, number + 1, delimiter)
-                # A title may mention name, amplitude and phase too, but no numbers follow it.
-                first = next(iter(table.rows.values()), [])
-                if re.search(r"\d", table.cell(first, "amplitude")) and not _is_header(first):
-                    return table
-    for number, line in enumerate(lines[:_HEADER_WITHIN]):
-        for delimiter in _DELIMITERS:
-            bare = " ".join(_cells(line, delimiter))
-            if re.fullmatch(r"\d?[^\W\d]\S* [\d.,]+ -?[\d.,]+", bare) and delimiter in line:
-                if not any(map(_is_data, lines[:number])):
-                    return _table_under(list(_NEEDED), lines, number, delimiter)
+    tables = [
+        _table_under(header, lines, number, delimiter)
+        for number, header, delimiter in islice(_headers(lines), _MOST_TITLES)
+    ]
+    # A title may mention name, amplitude and phase too, but no numbers follow it.
+    if table := next((each for each in tables if _starts_with_numbers(each)), None):
+        return table
+    if tables:
+        return tables[-1]
+    first = next((line for line in lines if _is_data(line)), "")
+    for delimiter in _DELIMITERS:
+        table = _table_under(list(_NEEDED), lines, 0, delimiter)
+        if len(_cells(first, delimiter)) == len(_NEEDED) and _starts_with_numbers(table):
+            return table
     raise InputError(
         "It has no table of constants. Head the columns name, amplitude and phase, with a row for "
         "each constituent; or, for a record of heights, use `tidestore ingest`."
     )
 
 
-def _is_header(cells: list[str]) -> bool:
-    return all(role in headings.column_roles(cells) for role in _NEEDED)
+def _headers(lines: Sequence[str]) -> Iterator[tuple[int, list[str], str]]:
+    """Each line that could head the table: its number, its cells and what parts them."""
+    for number, line in enumerate(lines[:_HEADER_WITHIN], 1):
+        text = re.sub(r"^(# ?(?=[^\W\d])|% *)", "", line[:_LONGEST_HEADER])
+        # Only a space may part a heading from its unit, as in `Amplitude (m)`.
+        tied = re.sub(r"(?<=\S) (?=[#(\[])", "_", text)
+        for delimiter in _DELIMITERS:
+            cells = _cells(tied if delimiter == " " else text, delimiter)
+            if set(_NEEDED) <= set(headings.column_roles(cells)):
+                yield number, cells, delimiter
+                break
+
+
+def _starts_with_numbers(table: _Table) -> bool:
+    row = next(iter(table.rows.values()), [])
+    return all(re.fullmatch(r"[\d.,eE°+-]+", table.cell(row, role)) for role in _NEEDED[1:])
 
 
 def _is_data(line: str) -> bool:
-    return bool(re.search(r"[^\W_]", line)) and not line.lstrip().startswith(("#", "%", "*"))
+    """Not blank, a rule, a comment, or a remark such as `Source: NOAA`."""
+    remark = re.match(r'[\s"]*([#%]|[^\W\d][^\d:,;\t]*:)', line)
+    return re.search(r"[^\W_]", line) is not None and remark is None
 
 
-def _table_under(header: list[str], lines: Sequence[str], first: int, delimiter: str) -> _Table:
+def _table_under(header: list[str], lines: Sequence[str], above: int, delimiter: str) -> _Table:
+    """The table whose rows follow the first `above` lines."""
     columns = {role: found[0] for role, found in headings.column_roles(header).items()}
     rows = {
         f"Line {number}": _cells(line, delimiter)
-        for number, line in enumerate(lines[first:], first + 1)
+        for number, line in enumerate(lines[above:], above + 1)
         if _is_data(line)
     }
-    remarks = [*lines[: max(first - 1, 0)], *(x for x in lines[first - 1 :] if not _is_data(x))]
-    return _Table(header, columns, rows, remarks)
-
-
-def _joined_headings(line: str) -> str:
-    """Tie to its heading what only a space parts from it, as in `Amplitude (m)`."""
-    return re.sub(r"(?<=\S) (?=[#(\[])|(?<=[(\[]) ", "_", line.lstrip("#%* "))
+    remarks = [*lines[:above][:-1], *(line for line in lines[above:] if not _is_data(line))]
+    table = _Table(header, columns, rows, remarks)
+    where, first = next(iter(rows.items()), ("", []))
+    if not table.cell(first, "name") and headings.unit_in(f"in {table.cell(first, 'amplitude')}"):
+        del rows[where]
+        units = zip_longest(header, first, fillvalue="")
+        return replace(table, header=[f"{name} {unit}".strip() for name, unit in units])
+    return table
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
