@@ -29,7 +29,8 @@ def test_sql_refuses_to_write(run, two_versions):
     assert "can only read" in run("sql", "delete from stations", fails=True).stderr
 
 
-def test_sql_reads_the_catalogue_when_there_is_no_store(run):
+def test_reading_needs_no_store(run):
+    assert "no store yet" in run("log").stdout
     assert table(run("sql", "select count(*) as n from stations", "--format", "csv")).n[0] > 3000
 
 

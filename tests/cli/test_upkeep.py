@@ -42,6 +42,6 @@ def test_restore_says_how_to_undo_it(run, tables):
     assert "already" in run("restore", 2).stderr
 
 
-@pytest.mark.parametrize("command", ["check", "compact", "vacuum", "log"])
+@pytest.mark.parametrize("command", ["check", "compact", "vacuum"])
 def test_without_a_store_the_cure_is_given(run, command):
     assert "tidestore init" in run(command, fails=True).stderr

@@ -1,4 +1,6 @@
 import datetime as dt
+import signal
+import threading
 
 import duckdb
 import pandas as pd
@@ -117,6 +119,7 @@ def test_files_are_passed_over_only_where_the_answer_is_the_same(
         "from '{outside}/own.csv'",
         "from read_text('{outside}/own.csv')",
         "from glob('{outside}/*')",
+        "select json_serialize_plan('select 1')",
         "from query('from items')",
         "from items, enable_logging(storage = 'file', storage_path = '{file}')",
         "from histogram('{outside}/own.csv', a)",
@@ -159,13 +162,28 @@ def test_the_catalogue_shows_every_table_with_its_comments(filled):
         ("from items where site = ?", [], "parameter"),
         ("from items where site = ?", "a", r"as a list: \['a'\]"),
         ("from items where site = ?", [object()], "object"),
+        ("select 'infinity'::date", None, "Cast its column"),
         ("select site::int from items", None, "Conversion"),
+        pytest.param("select 1" + " + 1" * 900, None, "too deeply", id="deep"),
         ("pivot items on site using sum(value)", None, "must list its columns"),
     ],
 )
 def test_a_faulty_query_is_explained(filled, query, parameters, message):
     with pytest.raises(InputError, match=message):
-        filled.snapshot().sql(query, parameters)
+        as_frame(filled.snapshot().sql(query, parameters))
+
+
+def test_parameters_may_come_out_of_a_frame(filled):
+    row = as_frame(filled.snapshot().sql("from items")).iloc[5]
+    found = filled.snapshot().sql("from items where site = ? and item = ?", row[["site", "item"]])
+    assert tuples(found) == [("a", 5, 5.0)]
+
+
+def test_ctrl_c_stops_a_query(filled):
+    endless = "select sum(hash(range)) from range(10_000_000_000)"
+    with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
+        filled.snapshot().sql(endless)
 
 
 def test_rows_come_in_key_order_however_they_were_added(tables, tiny_files):

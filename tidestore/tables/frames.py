@@ -7,11 +7,18 @@ from itertools import count
 import pandas as pd
 import pyarrow as pa
 
+from tidestore.errors import InputError
+
 
 def as_frame(rows: pa.Table) -> pd.DataFrame:
     """Convert so that numbers and durations are pandas' own, and no two columns share a name."""
-    columns = [_plain(column) for column in rows.columns]
-    frame: pd.DataFrame = pa.table(columns, _distinct(rows.column_names)).to_pandas()
+    try:
+        columns = [_plain(column) for column in rows.columns]
+        frame: pd.DataFrame = pa.table(columns, _distinct(rows.column_names)).to_pandas()
+    except (pa.ArrowException, OverflowError, ValueError) as error:
+        raise InputError(
+            f"The result holds a value that a table cannot ({error}). Cast its column to VARCHAR."
+        ) from None
     return frame
 
 

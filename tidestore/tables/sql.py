@@ -5,10 +5,11 @@ import json
 import re
 import secrets
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
 import pyarrow as pa
 
 from tidestore.errors import InputError, StoreError
@@ -34,8 +35,7 @@ def run_query(
     """Bind what the query needs, shut DuckDB off from everything else, and run it."""
     import duckdb
 
-    if isinstance(parameters, str | bytes):
-        raise InputError(f"Give the parameters of a query as a list: [{parameters!r}].")
+    parameters = _checked(parameters)
     try:
         with duckdb.connect(config=_settings()) as connection:
             connection.execute("set TimeZone = 'UTC'")
@@ -48,8 +48,29 @@ def run_query(
             f"The query could not be finished: {error}\n"
             "Ask for fewer rows, or run `tidestore check` if a file is at fault."
         ) from None
+    except RecursionError:
+        raise InputError("The query is nested too deeply. Write it in simpler steps.") from None
     except duckdb.Error as error:
         raise InputError(f"{str(error).strip()}\n{_cure(error, schemas)}") from None
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":  # How DuckDB reports Ctrl-C.
+            raise KeyboardInterrupt from None
+        raise
+
+
+def _checked(parameters: Parameters) -> Parameters:
+    """DuckDB takes no NumPy numbers, which is what a value out of a DataFrame is."""
+
+    def plain(value: Any) -> Any:
+        return value.item() if isinstance(value, np.number | np.bool_ | np.str_) else value
+
+    if parameters is None:
+        return None
+    if isinstance(parameters, Mapping):
+        return {name: plain(value) for name, value in parameters.items()}
+    if isinstance(parameters, str | bytes) or not isinstance(parameters, Iterable):
+        raise InputError(f"Give the parameters of a query as a list: [{parameters!r}].")
+    return [plain(value) for value in parameters]
 
 
 def _settings() -> dict[str, str | bool | int | float | list[str]]:
@@ -90,17 +111,20 @@ class _Needs:
     def __init__(self, connection: "Connection", schemas: Schemas) -> None:
         self._connection, self.schemas = connection, schemas
         self._macros = _macros(schemas.macros)
-        self.comments = False
+        self.shows_catalogue = False
         self.partitions: dict[str, Values] = {}
         self.order: dict[str, str | None] = {}
         """Each name, with its definition if it is a macro."""
 
     def add_query(self, tree: Node, parameters: Parameters) -> None:
         for node in nodes_of(tree):
-            if node.get("type") == "TABLE_FUNCTION":
-                self._require_harmless(node["function"].get("function_name", "").lower())
-        self.comments = _inspects_catalogue(tree)
-        if self.comments:
+            match node:
+                case {"type": "TABLE_FUNCTION", "function": function}:
+                    self._require_harmless(function.get("function_name", "").lower())
+                case {"function_name": name} if name.lower() == "json_serialize_plan":
+                    self._require_harmless(name)  # It binds SQL that it is given as a string.
+        self.shows_catalogue = _inspects_catalogue(tree)
+        if self.shows_catalogue:
             for name in [*self.schemas.names, *self._macros]:
                 self._add(name, None)
         self._add_calls(tree)
@@ -173,7 +197,7 @@ def _bind(connection: "Connection", needs: _Needs, source: Callable[[Selection],
         if macro:
             connection.execute(macro)
         else:
-            _create_view(connection, needs.schemas[name], sources.get(name), needs.comments)
+            _create_view(connection, needs.schemas[name], sources.get(name), needs.shows_catalogue)
     connection.execute("set lock_configuration = true")
 
 

@@ -91,8 +91,8 @@ def log(
     """List the store's versions, newest first, with the rows that each table gained or lost."""
     import pandas as pd
 
-    commits = list(islice(writable(store).history(), limit))
-    newest = commits[0]
+    newest = readable(store).commit
+    commits = list(islice(writable(store).history(), limit)) if newest.version else []
     table = pd.DataFrame(
         {
             "version": [commit.version for commit in commits],
@@ -101,7 +101,7 @@ def log(
             "changes": [_changes(commit) for commit in commits],
         }
     )
-    footing = None
+    footing = None if commits else "There is no store yet: `tidestore init` makes one."
     if newest.oldest > 1:
         kept = ", ".join(str(version) for version in newest.kept if version < newest.oldest)
         footing = f"Versions before {newest.oldest} were given up{kept and f', except {kept}'}."
