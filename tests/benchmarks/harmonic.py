@@ -42,6 +42,10 @@ def record(years, sampling="even"):
     return pd.Series(tide + np.random.default_rng(2).normal(0, 0.1, len(times)), index=times)
 
 
+def naive(times):
+    return times.tz_convert(None).to_numpy()
+
+
 def nearest_sixty(speeds_by_name):
     """A peer's names for the standard 60, or for its nearest lines where it lacks one."""
     from tidestore.astronomy.constituents import shipped_constituents
@@ -75,10 +79,10 @@ def pyfes():
     table = pyfes.wave_table_factory(pyfes.DARWIN, names)
 
     def fit(heights):
-        f, vu = table.compute_nodal_modulations(heights.index.values)
+        f, vu = table.compute_nodal_modulations(naive(heights.index))
         return table.harmonic_analysis(heights.to_numpy(), f, vu)
 
-    return fit, lambda model, times: table.tide_from_tide_series(times.values, model)
+    return fit, lambda model, times: table.tide_from_tide_series(naive(times), model)
 
 
 def hatyan():
@@ -102,13 +106,13 @@ def utide():
     names = nearest_sixty(dict(zip(known.name, known.freq * 360, strict=True)))
 
     def fit(heights):
-        times, values = heights.index.values, heights.to_numpy()
+        times, values = naive(heights.index), heights.to_numpy()
         return utide.solve(
             times, values, lat=50, constit=names, trend=False, conf_int="none", verbose=False
         )
 
     def predict(model, times):
-        return utide.reconstruct(times.values, model, constit=names, verbose=False)
+        return utide.reconstruct(naive(times), model, constit=names, verbose=False)
 
     return fit, predict
 

@@ -52,7 +52,7 @@ class Constituent:
         return hashlib.sha256(repr(definition).encode()).hexdigest()[:12]
 
     def __hash__(self) -> int:
-        return hash(self.fingerprint)
+        return hash(self.name)
 
 
 def compound(
@@ -175,12 +175,17 @@ def shipped_constituents() -> ConstituentTable:
 
 def check_speed(constituent: Constituent, speed_deg_per_h: float) -> None:
     """Refuse a stated speed that is not the constituent's, to the digits given."""
-    stated = float(speed_deg_per_h)
-    decimals = len(f"{stated:.4f}".rstrip("0").partition(".")[2])
-    if not abs(stated - constituent.speed_deg_per_h) <= 10.0 ** -max(decimals, 2):
+    try:
+        stated = float(speed_deg_per_h)
+    except (TypeError, ValueError):
+        stated = math.nan
+    # Tables differ in the fifth decimal: by their epoch, and by keeping the solar perigee or not.
+    decimals = len(f"{stated:.5f}".rstrip("0").partition(".")[2])
+    if not abs(stated - constituent.speed_deg_per_h) <= max(0.6 * 10.0 ** -max(decimals, 2), 2e-5):
         raise InputError(
-            f"{constituent.name} has a speed of {constituent.speed_deg_per_h:.7f}°/h, not {stated}. "
-            "A speed follows from Doodson numbers or parents: define the line that is meant by those."
+            f"{constituent.name} has a speed of {constituent.speed_deg_per_h:.7f}°/h, "
+            f"not {speed_deg_per_h}. A speed follows from Doodson numbers or parents: "
+            "use those to define the line that is meant."
         )
 
 
@@ -238,7 +243,7 @@ def _checked_row(row: Row) -> dict[str, Any]:
 def _checked_doodson(name: str, numbers: str | Iterable[int]) -> str:
     words = _words(numbers)
     if len(words) == 1 and re.fullmatch(r"\d{3}\.\d{3}", words[0]):
-        species, *others = words[0].replace(".", "")
+        species, *others = list(words[0].replace(".", ""))
         words = [species, *(str(int(digit) - 5) for digit in others)]
     if len(words) != 6 or not all(re.fullmatch(r"[+-]?\d\d?", word) for word in words):
         raise InputError(

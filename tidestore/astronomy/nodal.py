@@ -112,7 +112,7 @@ def _satellite_matrix(lines: Lines) -> tuple[Floats, Complexes]:
 
 @lru_cache(maxsize=64)
 def _ancestry(constituents: Lines) -> tuple[Lines, Floats, Floats]:
-    """The astronomical lines behind these, and how often each enters each: with and without sign."""
+    """The astronomical lines behind these, and their multiples in each, signed and unsigned."""
     multiples: Counter[tuple[Constituent, int]] = Counter()
     powers: Counter[tuple[Constituent, int]] = Counter()
     pending = [(line, column, 1) for column, line in enumerate(constituents)]

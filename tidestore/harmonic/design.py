@@ -10,7 +10,7 @@ from tidestore.arrays import Complexes, Floats, Instants, Integers, Mask
 from tidestore.harmonic.basis import BLOCK, Basis
 from tidestore.harmonic.horn import horn_sums
 
-_CHUNK = 2**15  # complex numbers at a time: few enough to stay in the processor's cache
+_CHUNK = 2**14  # complex numbers at a time: few enough to stay in the processor's cache
 _LONGEST_ROW = 2400
 _MOST_CELLS_PER_SAMPLE = 8
 
@@ -50,7 +50,7 @@ def design_at(basis: Basis, instants: Instants) -> Design:
     if len(instants) < 3:
         return ScatteredDesign(basis, instants, edges)
     step = grid_step(instants)
-    blocks = np.count_nonzero(np.diff(np.searchsorted(instants, edges)))
+    blocks = int(np.count_nonzero(np.diff(np.searchsorted(instants, edges))))
     # The first and last blocks are part empty, however close the samples.
     cells = min(blocks * BLOCK, int(instants[-1] - instants[0])) // step
     if cells > _MOST_CELLS_PER_SAMPLE * len(instants) or step > BLOCK:
@@ -93,8 +93,15 @@ class ScatteredDesign(Design):
         return self._unknowns(np.sum([values[chunk] @ rows for chunk, rows in self._rows()], 0))
 
     def synthesise(self, coefficients: Floats) -> Floats:
-        weights = self.basis.amplitudes(coefficients).conj().view(np.float64)
-        return np.concatenate([rows @ weights for _, rows in self._rows()])
+        amplitudes = self.basis.amplitudes(coefficients)
+        weights = np.array([self._levels * amplitudes, self._slopes * amplitudes]).conj()
+        heights = np.empty(len(self._blocks))
+        for chunk in self._chunks(len(heights)):
+            offsets = self._offsets[chunk]
+            carriers = self.basis.carriers(offsets).view(np.float64)
+            level, slope = np.vecdot(weights.view(np.float64)[:, self._blocks[chunk]], carriers)
+            heights[chunk] = level + offsets * slope
+        return heights
 
     def _rows(self) -> Iterator[tuple[slice, Floats]]:
         for chunk in self._chunks(len(self._blocks)):
@@ -116,13 +123,14 @@ class GridDesign(Design):
         self.basis, self._step = basis, step
         blocks, firsts, length = _rows(instants, edges, step)
         counts, origins = np.diff(firsts, append=len(instants)), instants[firsts]
-        self._x = np.arange(length) - (length - 1) / 2
+        self._x: Floats = np.arange(length, dtype=np.float64) - (length - 1) / 2
         self._carriers = basis.carriers(self._x * step)
         self._present: Mask = np.arange(length, dtype=np.int16) < counts[:, None].astype(np.int16)
         if step * (len(instants) - 1) != instants[-1] - instants[0]:
             shifts = np.arange(len(firsts)) * length - (origins - instants[0]) // step
             self._present = np.zeros_like(self._present)
-            self._present.flat[(instants - instants[0]) // step + np.repeat(shifts, counts)] = True
+            cells = (instants - instants[0]) // step + np.repeat(shifts, counts)
+            self._present.reshape(-1)[cells] = True
 
         levels, slopes = basis.envelopes(edges[blocks], edges[blocks + 1])
         middles = origins - edges[blocks] + (length - 1) / 2 * step
@@ -154,7 +162,7 @@ class GridDesign(Design):
         return np.hstack([self._carriers, self._x[:, None] * self._carriers]).view(np.float64)
 
     def _gram(self, cells: Mask) -> Floats:
-        rows, columns = np.nonzero(cells)
+        rows, columns = np.divmod(np.flatnonzero(cells), len(self._x))
         gram = np.zeros((2 * len(self.basis.speeds),) * 2)
         for chunk in self._chunks(len(rows)):
             lines = _envelopes_at(self._levels, self._slopes, rows[chunk], self._x[columns[chunk]])
@@ -204,8 +212,8 @@ def _rows(instants: Instants, edges: Instants, step: int) -> tuple[Integers, Int
 
 
 def _envelopes_at(levels: Complexes, slopes: Complexes, rows: Integers, x: Floats) -> Complexes:
-    envelopes = slopes[rows]
+    envelopes = slopes.take(rows, axis=0)
     parts = envelopes.view(np.float64)
     parts *= x[:, None]
-    envelopes += levels[rows]
+    envelopes += levels.take(rows, axis=0)
     return envelopes

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from tidestore.arrays import Floats
-from tidestore.astronomy.constituents import ConstituentTable, shipped_constituents
-from tidestore.harmonic.confidence import line_limits, noise_at
+from tidestore.arrays import Complexes, Floats
+from tidestore.astronomy.constituents import Constituent, ConstituentTable, shipped_constituents
+from tidestore.harmonic.confidence import Noise, line_limits, noise_at
 from tidestore.harmonic.inverses import RECENT, Inverses
-from tidestore.harmonic.model import HarmonicModel, Trend
+from tidestore.harmonic.model import HarmonicModel, Limits, Trend
 from tidestore.harmonic.options import (
     HarmonicOptions,
     Inference,
@@ -35,7 +35,7 @@ def fit_harmonic(
     Args:
         heights: Metres, indexed by times with a zone.
         constituents: "auto" for those that the samples resolve; a set (shipley12, shipley25,
-            shipley51, noaa37, standard60, extended114); or a list of names, all of which are fitted.
+            shipley51, noaa37, standard60, extended114); or a list of names, all to be fitted.
         infer: Whether "auto" and the sets infer lines that they cannot resolve, such as P1 from K1.
             Names here are always inferred, as in the equilibrium tide; or give each a reference,
             ratio and phase lag: {"P1": ("K1", 0.33, -7.0)}.
@@ -47,8 +47,8 @@ def fit_harmonic(
 
     >>> times = pd.date_range("2024-01-01", periods=720, freq="h", tz="UTC")
     >>> heights = HarmonicModel.from_constants(["M2"], [1.5], [40.0]).predict(times)
-    >>> fit_harmonic(heights).constants.loc["M2", ["amplitude_m", "phase_deg"]].tolist()
-    [1.5..., 40.0...]
+    >>> fit_harmonic(heights).constants[["amplitude_m", "phase_deg"]].round(3).loc["M2"].tolist()
+    [1.5, 40.0]
     """
     options = checked_options(
         constituents=constituents,
@@ -73,34 +73,43 @@ def fit_samples(
     values = samples.heights_m - level
     table = table or shipped_constituents()
     problem, coefficients = pose_and_solve(samples.instants, values, options, table, inverses)
+    damped = None
     if options.robust:
-        coefficients, noise = resist_outliers(problem, values, coefficients)
+        coefficients, damped = resist_outliers(problem, values)
     residuals = values - problem.synthesise(coefficients)
-    coefficients[0] += level
-    rms = float(np.sqrt(residuals @ residuals / len(residuals)))
-    return _model(
-        problem, coefficients, samples, noise if options.robust else residuals, rms, options
+    speeds = np.array([0.0, *(line.speed_deg_per_h for line in problem.fitted)])
+    noise = noise_at(speeds, samples.instants, residuals if damped is None else damped)
+
+    trend = None
+    if options.trend:
+        ci = float(noise.t[0] * np.sqrt(noise.variance[0] * problem.inverse[-1, -1]))
+        ends = int(samples.instants[0]), int(samples.instants[-1])
+        trend = Trend(float(coefficients[-1]), ci, *ends, options.trend == "extrapolate")
+    lines, amplitudes, limits = _constants(problem, coefficients, noise)
+    return HarmonicModel(
+        constituents=lines,
+        amplitudes_m=np.abs(amplitudes),
+        phases_deg=np.angle(amplitudes, deg=True) % 360 % 360,  # −1e-20 % 360 is 360
+        mean_m=level + float(coefficients[0]),
+        convention=problem.design.basis.convention,
+        limits=limits,
+        inferred_from={tie.line.name: tie.reference.name for tie in problem.ties},
+        trend=trend,
+        residual_rms_m=float(np.sqrt(residuals @ residuals / len(residuals))),
     )
 
 
-def _model(
-    problem: Problem,
-    coefficients: Floats,
-    samples: Samples,
-    residuals: Floats,
-    rms: float,
-    options: HarmonicOptions,
-) -> HarmonicModel:
+def _constants(
+    problem: Problem, coefficients: Floats, noise: Noise
+) -> tuple[tuple[Constituent, ...], Complexes, Limits]:
+    """The lines, slowest first, with H·exp(ig) and its limits."""
     fitted, ties, inverse = problem.fitted, problem.ties, problem.inverse
-    speeds = np.array([0.0, *(line.speed_deg_per_h for line in fitted)])
-    noise = noise_at(speeds, samples.instants, residuals)
-
     # An inferred line is its reference, scaled and turned. So are its errors.
     lines = [*fitted, *(tie.line for tie in ties)]
     cosine = 1 + np.array([*range(len(fitted)), *(fitted.index(tie.reference) for tie in ties)])
     sine = cosine + len(fitted)
     ratios = np.array([1.0] * len(fitted) + [tie.ratio for tie in ties])
-    order = np.lexsort([[line.name for line in lines], [line.speed_deg_per_h for line in lines]])
+    order = sorted(range(len(lines)), key=lambda i: (lines[i].speed_deg_per_h, lines[i].name))
     cosine, sine, ratios = cosine[order], sine[order], ratios[order]
 
     references = coefficients[cosine] + 1j * coefficients[sine]
@@ -110,19 +119,4 @@ def _model(
         blocks * noise.variance[cosine] * np.abs(ratios) ** 2,
         noise.t[cosine],
     )
-    trend = None
-    if options.trend:
-        ci = float(noise.t[0] * np.sqrt(noise.variance[0] * inverse[-1, -1]))
-        ends = int(samples.instants[0]), int(samples.instants[-1])
-        trend = Trend(float(coefficients[-1]), ci, *ends, options.trend == "extrapolate")
-    return HarmonicModel(
-        tuple(lines[index] for index in order),
-        np.abs(references * ratios),
-        np.angle(references * ratios, deg=True) % 360 % 360,  # −1e-20 % 360 is 360
-        float(coefficients[0]),
-        problem.design.basis.convention,
-        limits,
-        {tie.line.name: tie.reference.name for tie in ties},
-        trend,
-        rms,
-    )
+    return tuple(lines[index] for index in order), references * ratios, limits

@@ -17,16 +17,16 @@ from tidestore.harmonic.options import Relation
 NEIGHBOURS = {
     line: reference
     for reference, lines in {
-        "K1": "P1 J1 OO1 PI1 PHI1",
+        "K1": "P1 J1 OO1",
         "O1": "Q1",
         "Q1": "RHO1 2Q1 SIGMA1",
         "M2": "N2",
         "N2": "NU2 2N2",
-        "S2": "K2 T2 R2",
+        "S2": "K2 T2",
     }.items()
     for line in lines.split()
 }
-_PRINCIPAL = ("M2", "S2", "N2", "K1", "O1", "Q1", "MF", "M3")
+_REFERENCES = ("M2", "S2", "N2", "K1", "O1", "Q1", "MF", "M3")
 
 
 @dataclass(frozen=True)
@@ -73,9 +73,9 @@ def requested_tie(
     if usual := default_ties([line], fitted, table):
         return usual[0]
     ties = [
-        Tie(line, other, ratio)
+        Tie(line, other, share)
         for other in fitted
-        if other.name in _PRINCIPAL and (ratio := _equilibrium_ratio(line, other, table))
+        if other.name in _REFERENCES and (share := _equilibrium_ratio(line, other, table))
     ]
     if not ties:
         raise InputError(

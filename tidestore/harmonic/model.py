@@ -29,6 +29,10 @@ class Limits:
     phase_ci_deg: Floats
     snr: Floats
 
+    def __post_init__(self) -> None:
+        for values in vars(self).values():
+            values.flags.writeable = False
+
 
 @dataclass(frozen=True)
 class Trend:
@@ -44,7 +48,7 @@ class Trend:
         """Beyond the record the level stays where the trend left it, unless extrapolated."""
         if not self.extrapolated:
             instants = np.clip(instants, self.start, self.end)
-        return (instants - (self.start + self.end) // 2) * (self.m_per_year / YEAR)
+        return np.asarray((instants - (self.start + self.end) // 2) * (self.m_per_year / YEAR))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,7 +105,7 @@ class HarmonicModel(TideModel):
     @property
     def amplitudes(self) -> Complexes:
         """H·exp(−ig) of each constituent."""
-        return self.amplitudes_m * np.exp(-1j * np.radians(self.phases_deg))
+        return np.asarray(self.amplitudes_m * np.exp(-1j * np.radians(self.phases_deg)))
 
     @property
     def constants(self) -> pd.DataFrame:

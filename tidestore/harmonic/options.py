@@ -64,7 +64,10 @@ def _selection(constituents: Selection, table: ConstituentTable) -> str | tuple[
     if isinstance(constituents, str | Integral):
         words = _names(str(constituents), "constituents")
         if not any(word in table for word in words):
-            return set_named(str(constituents))
+            try:
+                return set_named(str(constituents))
+            except InputError as error:
+                raise InputError(f"{error} Or list constituents, as in M2,S2,K1.") from None
     else:
         words = _names(constituents, "constituents")
     if not words:

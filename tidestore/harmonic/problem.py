@@ -12,6 +12,7 @@ from tidestore.astronomy.conventions import convention_named
 from tidestore.errors import InputError, note
 from tidestore.harmonic import selection
 from tidestore.harmonic.basis import Basis
+from tidestore.harmonic.confusion import check_forced
 from tidestore.harmonic.design import Design, design_at, grid_step
 from tidestore.harmonic.inference import NEIGHBOURS, Tie, Unknowns, default_ties, requested_tie
 from tidestore.harmonic.inverses import InverseNormalMatrix, Inverses
@@ -125,6 +126,8 @@ class _Request:
     def invert(self, matrix: Floats) -> InverseNormalMatrix:
         """Fit every candidate if the samples allow, or else as many as they do."""
         count = len(self._instants)
+        if self._forced and not self._candidates:
+            raise InputError("All those listed are to be inferred. List their references too.")
         if self._forced and count <= 2 * len(self._candidates) + 3:
             raise InputError(
                 f"{count} samples are too few for {len(self._candidates)} constituents, which need "
@@ -140,7 +143,7 @@ class _Request:
     def review(self, inverse: InverseNormalMatrix) -> None:
         """Say what the samples could not give."""
         if self._forced:
-            selection.check_forced(inverse.fitted, self._convention, inverse.values, self._instants)
+            check_forced(inverse.fitted, self._convention, inverse.values, self._instants)
             return
         found = {line.name for line in inverse.fitted + inverse.inferred}
         missing = [line.name for line in self._wanted if line.name not in found]
@@ -148,9 +151,8 @@ class _Request:
             missing = [name for name in missing if name in selection.PRINCIPAL]
         if missing:
             advice = _LONGER if set(missing) & set(selection.PRINCIPAL) else ""
-            note(
-                f"Left out {', '.join(missing)}: {self._extent()} cannot resolve them. {advice}".strip()
-            )
+            text = f"Left out {', '.join(missing)}, which {self._extent()} cannot resolve."
+            note(f"{text} {advice}".strip())
         if self._step > 6 * HOUR:
             note(
                 f"At a step of {self._step / HOUR:.3g} hours the tides are aliased, and their "
@@ -184,7 +186,7 @@ class _Request:
         inflation = selection.inflations(
             inverse.fitted, self._convention, inverse.values, self._instants
         )
-        return bool(inflation.max() <= selection.MOST_INFLATION)
+        return bool((inflation <= selection.allowances(inverse.fitted)).all())
 
     def _extent(self) -> str:
         days = float(self._instants[-1] - self._instants[0]) / DAY

@@ -1,4 +1,4 @@
-"""The store's inverse normal matrices: reading them, choosing which to keep, and their staleness."""
+"""The store's inverse normal matrices: reading them, which to keep, and their staleness."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator

@@ -37,7 +37,7 @@ def rebuild(snapshot: Snapshot, analysis: Analysis) -> HarmonicModel:
     return replace(
         published.rebuild(snapshot, analysis),
         limits=Limits(*(constants[each.name].to_numpy(np.float64) for each in fields(Limits))),
-        inferred_from=constants["inferred_from"].dropna().to_dict(),
+        inferred_from={str(name): by for name, by in constants["inferred_from"].dropna().items()},
         trend=Trend(**analysis.details["trend"]) if "trend" in analysis.details else None,
         residual_rms_m=analysis.residual_rms_m,
     )

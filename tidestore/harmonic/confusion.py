@@ -1,0 +1,71 @@
+"""Naming the constituents that a user listed but the samples cannot tell apart."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tidestore.arrays import Floats, Instants
+from tidestore.astronomy.constituents import Constituent
+from tidestore.astronomy.conventions import Convention
+from tidestore.errors import InputError, note
+from tidestore.harmonic.inference import NEIGHBOURS
+from tidestore.harmonic.selection import MOST_INFLATION, inflations
+from tidestore.times import DAY
+
+_HOPELESS_INFLATION = 1e4
+
+
+def check_forced(
+    lines: Sequence[Constituent], convention: Convention, inverse: Floats, instants: Instants
+) -> None:
+    """Warn of listed lines that the samples can barely tell apart; refuse if they cannot at all."""
+    inflation = inflations(lines, convention, inverse, instants)
+    troubled = [index for index in np.argsort(-inflation) if inflation[index] > MOST_INFLATION]
+    if not troubled:
+        return
+    names = [line.name for line in lines]
+    pairs = list(dict.fromkeys(_confused_pair(int(index), lines, inverse) for index in troubled))
+    text = _confusion(pairs[0], lines, instants)
+    if others := [" and ".join(_label(index, names) for index in pair) for pair in pairs[1:]]:
+        text += f"\nLikewise: {'; '.join(others)}."
+    if inflation.max() > _HOPELESS_INFLATION:
+        raise InputError(text)
+    note(text)
+
+
+def _label(index: int, names: list[str]) -> str:
+    return "the mean" if index < 0 else names[index] if index < len(names) else "the trend"
+
+
+def _confused_pair(index: int, lines: Sequence[Constituent], inverse: Floats) -> tuple[int, ...]:
+    """This line, with the one whose errors follow its own most closely, if any does."""
+    count = len(lines)
+    owners = np.concatenate([[0], np.tile(np.arange(count) + 1, 2), [count + 1]])[: len(inverse)]
+    own = owners == index + 1
+    variances = np.bincount(owners, np.diag(inverse))
+    shared = np.bincount(owners, (inverse[own] ** 2).sum(axis=0)) / variances / variances[index + 1]
+    shared[index + 1] = 0
+    return tuple(sorted([index, int(shared.argmax()) - 1])) if shared.max() > 0.1 else (index,)
+
+
+def _confusion(pair: tuple[int, ...], lines: Sequence[Constituent], instants: Instants) -> str:
+    labels = [_label(index, [line.name for line in lines]) for index in pair]
+    tidal = [lines[index] for index in pair if 0 <= index < len(lines)]
+    if len(pair) == 1:
+        return f"{labels[0]} cannot be determined from samples at these times. Leave it out."
+    lesser, greater = tidal[-1], tidal[0]
+    if NEIGHBOURS.get(greater.name) == lesser.name:
+        lesser, greater, labels = greater, lesser, labels[::-1]
+    days = float(instants[-1] - instants[0]) / DAY
+    apart = abs(lesser.speed_deg_per_h - (greater.speed_deg_per_h if len(tidal) == 2 else 0))
+    if apart < 1e-9:
+        reason = ": they have the same speed"
+    elif 15 / apart > days:
+        reason = f" in {days:.3g} days: they need {15 / apart:,.0f}"
+    else:
+        reason = " by samples with this step and these gaps"
+    cure = f"Leave {lesser.name} out"
+    if NEIGHBOURS.get(lesser.name) == greater.name:
+        cure += f', or infer it from {greater.name} with infer=["{lesser.name}"]'
+    subject = " and ".join(labels).replace("the mean", "The mean")
+    return f"{subject} cannot be told apart{reason}.\n{cure}."
