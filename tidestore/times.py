@@ -175,3 +175,8 @@ def to_timestamp(instant: int, timezone: Zone = "UTC") -> pd.Timestamp:
     """The timestamp of one instant."""
     stamp = pd.Timestamp(np.datetime64(int(instant), "us"))
     return stamp.tz_localize("UTC").tz_convert(checked_zone(timezone))
+
+
+def to_nearest_minute(times: pd.Series) -> pd.Series:
+    """Zoned times as a tide table gives them. Rounding in UTC is safe across a clock change."""
+    return times.dt.tz_convert("UTC").dt.round("min").dt.tz_convert(times.dt.tz)

@@ -8,7 +8,7 @@ import pandas as pd
 from tidestore.charts.style import BLUE, INK, ORANGE, label, styled
 from tidestore.charts.timeline import draw_series, height_label, time_axis
 from tidestore.errors import InputError
-from tidestore.times import zoned_index
+from tidestore.times import to_nearest_minute, zoned_index
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,10 +45,10 @@ def plot_tides(
 
 
 def _label_events(ax: "Axes", events: pd.DataFrame, column: str, zone: dt.tzinfo) -> None:
-    for time, height, kind in zip(events["time"], events[column], events["kind"], strict=True):
-        clock = time.tz_convert("UTC").round("min").tz_convert(zone)
+    times = to_nearest_minute(events["time"].dt.tz_convert(zone))
+    for time, height, kind in zip(times, events[column], events["kind"], strict=True):
         ax.annotate(
-            f"{clock:%H:%M}\n{height:z.2f}",
+            f"{time:%H:%M}\n{height:z.2f}",
             (time, height),
             xytext=(0, 5 if kind == "high" else -5),
             textcoords="offset points",

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from tidestore import __version__
 from tidestore.cli import commands
 from tidestore.cli.options import example
 from tidestore.cli.output import say
@@ -59,9 +60,7 @@ app = typer.Typer(
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"tidestore {version('tidestore')}")
+        print(f"tidestore {__version__}")
         raise typer.Exit
 
 

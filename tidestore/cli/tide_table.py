@@ -2,11 +2,12 @@
 
 import pandas as pd
 
+from tidestore.times import to_nearest_minute
+
 
 def by_day(events: pd.DataFrame) -> pd.DataFrame:
     """One line an event, to the nearest minute, with each date given once."""
-    zone = events["time"].dt.tz
-    times = events["time"].dt.tz_convert("UTC").dt.round("min").dt.tz_convert(zone)
+    times = to_nearest_minute(events["time"])
     dates = times.dt.strftime("%a %Y-%m-%d")
     table = pd.DataFrame(
         {"date": dates.mask(dates.duplicated(), ""), "time": times.dt.strftime("%H:%M %Z")}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from tidestore.errors import InputError
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.analysis import Analysis, Recipe
+from tidestore.workflows.analysis import Recipe
 from tidestore.workflows.staleness import Stale, current_analyses, stale_analyses
 from tidestore.workflows.stations import find_station
 
@@ -56,11 +56,11 @@ def planned_analyses(
     snapshot: Snapshot, selection: Selection, chosen: set[str] | None
 ) -> list[Planned]:
     """The analyses to make. Those on one time base are neighbours, and so share a worker."""
-    current = current_analyses(snapshot)
+    current = current_analyses(snapshot, chosen)
     stale = stale_analyses(snapshot, current)
     records = {row["station_id"]: row for row in snapshot.read("records").to_pylist()}
     plan: dict[str, tuple[Recipe, str]] = {}
-    for name in stale if chosen is None else _with_lenders(chosen, current) & stale.keys():
+    for name in stale:
         if recipe := current[name].recipe:
             plan[name] = recipe, stale[name]
     # A condition takes in stations that have no record. Only one that is named should fail for it.
@@ -85,10 +85,3 @@ def waves(planned: Sequence[Planned]) -> Iterator[list[Planned]]:
         pending = {each.station_id for each in planned}
         yield [each for each in planned if each.basis_station_id not in pending]
         planned = [each for each in planned if each.basis_station_id in pending]
-
-
-def _with_lenders(chosen: set[str], current: dict[str, Analysis]) -> set[str]:
-    """The stations, and those that they build on, however indirectly."""
-    lenders = {current[name].basis_station_id for name in chosen if name in current}
-    further = {name for name in lenders - chosen if name is not None}
-    return _with_lenders(chosen | further, current) if further else chosen

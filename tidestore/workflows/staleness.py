@@ -65,11 +65,14 @@ def stale_ocean_runs(snapshot: Snapshot) -> list[Stale]:
     return []
 
 
-def current_analyses(snapshot: Snapshot) -> dict[str, Analysis]:
-    """Each station's current analysis."""
-    keys = snapshot.read("current_analyses")
-    rows = snapshot.read("analyses", where={"analysis_id": keys["analysis_id"].to_pylist()})
-    return {row["station_id"]: Analysis.from_row(row) for row in rows.to_pylist()}
+def current_analyses(snapshot: Snapshot, stations: set[str] | None = None) -> dict[str, Analysis]:
+    """The current analysis of every station, or of these and those that they build on."""
+    where = None if stations is None else {"station_id": list(stations)}
+    keys = snapshot.read("current_analyses", where=where).to_pydict()
+    rows = snapshot.read("analyses", where=keys).to_pylist()
+    current = {row["station_id"]: Analysis.from_row(row) for row in rows}
+    lenders = {row["basis_station_id"] for row in rows} - current.keys() - {None}
+    return current_analyses(snapshot, {*current, *lenders}) if lenders else current
 
 
 def stale_analyses(snapshot: Snapshot, current: Mapping[str, Analysis]) -> dict[str, str]:

@@ -10,6 +10,7 @@ import typer
 from tidestore.cli.commands.analyse import constants
 from tidestore.cli.commands.look import sql
 from tidestore.cli.commands.predict import tides
+from tidestore.cli.commands.report import report
 from tidestore.cli.opening import occupied, store_folder
 from tidestore.cli.options import StoreOption, example
 from tidestore.cli.output import say
@@ -64,7 +65,10 @@ def demo(
     say(f"\n4. Ask the catalogue, in SQL, where M2 is greatest.\n\n{_QUERY}\n")
     sql(_QUERY, store=folder)
 
+    say(f"\n5. Put it all on one page. The tide curve above is in {folder / 'mayport.png'}.\n")
+    report("mayport", folder / "mayport.html", store=folder)
+
     where = "" if folder == store_folder(None) else f" --store {shlex.quote(str(folder))}"
-    say(f"\nSaved the tide curve as {folder / 'mayport.png'}.\n\nTry next:")
+    say("\nTry next:")
     for command in _NEXT:
         say(f"    tidestore {command}{where}")

@@ -1,0 +1,88 @@
+"""Lay a station's report out as one page that loads nothing."""
+
+import base64
+import io
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from tidestore.charts.style import new_figure
+from tidestore.formats.tabular import readable_cells
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A chart, as the address that holds it, and what it shows."""
+
+    address: str
+    description: str
+
+    @classmethod
+    def drawn(
+        cls, draw: Callable[["Axes"], object], description: str, height: float = 3.4
+    ) -> "Picture":
+        figure, image = new_figure((9.0, height)), io.BytesIO()
+        draw(figure.add_subplot())
+        figure.savefig(image, format="png", dpi=170, metadata={"Software": None})
+        return cls(
+            f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}", description
+        )
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells as people read them. With a `summary`, the table is folded away under it."""
+
+    headings: Sequence[str]
+    numeric: Sequence[bool]
+    rows: Sequence[Sequence[str]]
+    summary: str = ""
+
+    @classmethod
+    def of(
+        cls, frame: pd.DataFrame, columns: Mapping[str, tuple[str, int | None]], summary: str = ""
+    ) -> "Table":
+        """The frame's `columns`, each with its heading and decimals, less those that are empty."""
+        shown = [name for name in columns if frame[name].notna().any()]
+        cells = [readable_cells(frame[name], columns[name][1]) for name in shown]
+        numeric = [frame[name].dtype.kind in "iuf" for name in shown]
+        return cls(
+            [columns[name][0] for name in shown], numeric, list(zip(*cells, strict=True)), summary
+        )
+
+
+@dataclass(frozen=True)
+class Day:
+    """One line of a tide table: the date, and each event's kind, time and height."""
+
+    date: str
+    events: Sequence[tuple[str, str, str]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A part of the page. What it holds appears in the order of these fields."""
+
+    title: str
+    text: str = ""
+    facts: Mapping[str, str | None] = field(default_factory=dict)
+    pictures: Sequence[Picture] = ()
+    tables: Sequence[Table] = ()
+    days: Sequence[Day] = ()
+
+
+def report_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
+    """The HTML. Every text is escaped."""
+    from jinja2 import Environment, StrictUndefined
+
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    template = environment.from_string(Path(__file__).with_suffix(".html").read_text("utf-8"))
+    return template.render(title=title, subtitle=subtitle, sections=sections)

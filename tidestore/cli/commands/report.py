@@ -1,0 +1,53 @@
+"""`report`: the station on one page."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tidestore.cli.opening import readable
+from tidestore.cli.options import (
+    DatumOption,
+    StationArgument,
+    StoreOption,
+    TimezoneOption,
+    UnitOption,
+    VersionOption,
+    example,
+)
+from tidestore.cli.output import say
+from tidestore.files import replacing
+
+app = typer.Typer()
+
+
+@app.command(
+    epilog=example("report mayport -o mayport.html", "report Honolulu --month 2027-06 -o june.html")
+)
+def report(
+    station: StationArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The HTML file.")],
+    month: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM", help="Of the tide table. Default: this one.")
+    ] = None,
+    datum: DatumOption = None,
+    unit: UnitOption = "m",
+    timezone: TimezoneOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Write one self-contained page about a station.
+
+    It holds a month's tide table, constants, datums, data coverage, fit quality and lineage.
+    """
+    from tidestore.workflows.report import station_report
+    from tidestore.workflows.stations import find_station
+
+    snapshot = readable(store, version)
+    found = find_station(snapshot, station)
+    with replacing(output) as draft:
+        page = station_report(
+            snapshot, found, month=month, datum=datum, unit=unit, timezone=timezone
+        )
+        draft.write_text(page, "utf-8")
+    say(f"Wrote the report to {output}.")
