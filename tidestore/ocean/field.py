@@ -1,0 +1,118 @@
+"""One constituent's tide over the whole ocean: its value at a point, and its amphidromes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Complexes, Floats, Integers
+from tidestore.errors import InputError
+
+
+def cell_latitudes(rows: int) -> Floats:
+    """The centres of a global grid's rows."""
+    return ((np.arange(rows) + 0.5) * 180 / rows - 90).round(9)
+
+
+def cell_longitudes(rows: int) -> Floats:
+    """The centres of its columns, of which there are twice as many."""
+    return ((np.arange(2 * rows) + 0.5) * 180 / rows - 180).round(9)
+
+
+def checked_point(latitude: float, longitude: float) -> tuple[float, float]:
+    """A place on the Earth, with its longitude from −180° up to 180°."""
+    try:
+        north, east = float(latitude), float(longitude)
+    except (TypeError, ValueError):
+        north = east = math.nan
+    if not (-90 <= north <= 90 and -360 <= east <= 360):
+        raise InputError(
+            f"There is no place at latitude {latitude}, longitude {longitude}. "
+            "Give degrees north, from -90 to 90, then degrees east."
+        )
+    return north, east if -180 <= east < 180 else (east + 180) % 360 - 180
+
+
+def surrounding_cells(
+    rows: int, latitudes: Floats, longitudes: Floats
+) -> tuple[Integers, Integers, Floats]:
+    """The row, column and bilinear weight of the four cells around each point, on a first axis."""
+    y, x = (latitudes + 90) * rows / 180 - 0.5, (longitudes + 180) * rows / 180 - 0.5
+    row = np.add.outer([0, 0, 1, 1], np.floor(y)).astype(np.int64)
+    column = np.add.outer([0, 1, 0, 1], np.floor(x)).astype(np.int64)
+    weights = (1 - abs(y - row)) * (1 - abs(x - column))
+    return row.clip(0, rows - 1), column % (2 * rows), weights
+
+
+def phase_lags(amplitudes: Complexes) -> Floats:
+    """g in degrees, from 0 up to 360, of H·exp(−ig)."""
+    return np.asarray((360 - np.angle(amplitudes, deg=True)) % 360)
+
+
+def complex_amplitudes(amplitudes: Floats, phases_deg: Floats) -> Complexes:
+    """H·exp(−ig)."""
+    return np.asarray(amplitudes * np.exp(-1j * np.radians(phases_deg)), np.complex128)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OceanTide:
+    """A constituent's height above the sea floor, by row of latitude and column of longitude."""
+
+    constituent: str
+    amplitudes: Complexes
+    """H·exp(−ig) in metres, where g is the Greenwich phase lag. NaN on land."""
+    wet_fraction: Floats
+
+    def __post_init__(self) -> None:
+        self.amplitudes.flags.writeable = self.wet_fraction.flags.writeable = False
+
+    @property
+    def latitudes(self) -> Floats:
+        return cell_latitudes(len(self.amplitudes))
+
+    @property
+    def longitudes(self) -> Floats:
+        return cell_longitudes(len(self.amplitudes))
+
+    @property
+    def amplitude_m(self) -> Floats:
+        return np.abs(self.amplitudes)
+
+    @property
+    def phase_deg(self) -> Floats:
+        return phase_lags(self.amplitudes)
+
+    def at(self, latitudes: Floats, longitudes: Floats) -> Complexes:
+        """H·exp(−ig) at any points, from the sea in the four cells around each; NaN if none."""
+        north, east = np.broadcast_arrays(latitudes, longitudes)
+        rows, columns, weights = surrounding_cells(len(self.amplitudes), north, east)
+        weights = weights * self.wet_fraction[rows, columns]
+        total = (weights * np.nan_to_num(self.amplitudes[rows, columns])).sum(axis=0)
+        with np.errstate(invalid="ignore"):
+            return np.asarray(total / weights.sum(axis=0))
+
+    def amphidromes(self) -> pd.DataFrame:
+        """Where the tide vanishes: latitude, longitude, and the sense that high water turns in."""
+        south, north = self.amplitudes[:-1], self.amplitudes[1:]
+        ring = np.array([south, np.roll(south, -1, 1), np.roll(north, -1, 1), north])
+        # Going anticlockwise round four cells, the lag gains a whole turn, loses one, or neither.
+        turns = np.round(np.angle(ring * np.roll(ring, -1, 0).conj()).sum(axis=0) / (2 * np.pi))
+        rows, columns = np.nonzero(abs(turns) == 1)
+        south_west, south_east, north_east, north_west = corners = ring[:, rows, columns]
+        eastward = (south_east + north_east - south_west - north_west) / 2
+        northward = (north_west + north_east - south_west - south_east) / 2
+        centre, skew = corners.mean(axis=0), (eastward * northward.conj()).imag
+        x = np.clip(-(centre * northward.conj()).imag / skew, -0.5, 0.5)
+        y = np.clip((centre * eastward.conj()).imag / skew, -0.5, 0.5)
+        size = 180 / len(self.amplitudes)
+        return pd.DataFrame(
+            {
+                "latitude": self.latitudes[rows] + (y + 0.5) * size,
+                "longitude": (self.longitudes[columns] + (x + 0.5) * size + 180) % 360 - 180,
+                "sense": np.where(turns[rows, columns] > 0, "anticlockwise", "clockwise"),
+            }
+        )
+
+    def __repr__(self) -> str:
+        return f"<OceanTide: {self.constituent} on a {180 / len(self.amplitudes):.3g}° grid>"
