@@ -1,5 +1,6 @@
 """One record's way into the tables: what is new in it, and what that says of its station."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Self
@@ -14,9 +15,9 @@ from tidestore.formats.rows import COLUMNS, Rows
 from tidestore.formats.site import Site, datum_symbol
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
-from tidestore.times import HOUR, to_timestamp
+from tidestore.times import DAY, checked_instant, to_timestamp
 from tidestore.workflows.stations import Station
-from tidestore.workflows.stations import _distances_km as distances_km
+from tidestore.workflows.stations import distances_km
 
 # Agencies round positions, and move gauges about a harbour.
 _FARTHEST_KM = 25.0
@@ -77,33 +78,40 @@ def stage_record(
     datum = record.datum and datum_symbol(record.datum)
     if before and not afresh and has_heights(record):
         datum = common_datum(before["datum"], datum)
-    counts = {
-        table: _stage_rows(transaction, snapshot, table, station_id, rows_of(record, table), afresh)
-        for table in COLUMNS
-        if len(rows_of(record, table)) or (afresh and has_heights(record) and table != "weather")
-    }
+    counts = {}
+    for table in COLUMNS:
+        new = rows_of(record, table)
+        if afresh and (len(new) or (has_heights(record) and table != "weather")):
+            counts[table] = _stage_rows(transaction, snapshot, table, station_id, new, None)
+        elif len(new):
+            span = _neighbourhood(new, before)
+            counts[table] = _stage_rows(transaction, snapshot, table, station_id, new, span)
     if any(counts.get("observations", ())):
         # Turning points found in the old observations are found again when they are needed.
         detected = {"station_id": station_id, "origin": "detected"}
         transaction.replace("turning_points", None, where=detected)
     levels_changed = any(any(counts[table]) for table in counts.keys() - {"weather"})
     if levels_changed or (has_heights(record) and datum != before.get("datum")):
-        times = [
-            to_timestamp(rows.instants[end])
-            for rows in (rows_of(record, "observations"), rows_of(record, "turning_points"))
-            for end in (0, -1)
-            if len(rows)
-        ]
-        times += [before["start_time"], before["end_time"]] if before and not afresh else []
-        summary = {
-            "station_id": station_id,
-            "record_version": before.get("record_version", 0) + 1,
-            "datum": datum,
-            "start_time": min(times),
-            "end_time": max(times),
-        }
-        transaction.upsert("records", summary)
+        summary = {"station_id": station_id, "datum": datum, **_extent(record, {} if afresh else before)}
+        transaction.upsert("records", summary | {"record_version": before.get("record_version", 0) + 1})
     return Ingested(station_id, record, *map(sum, zip((0, 0, 0), *counts.values(), strict=True)))
+
+
+def _extent(record: Record, before: Mapping[str, Any]) -> dict[str, Any]:
+    """The first and last time of the record together with what came before."""
+    times = [before["start_time"], before["end_time"]] if before else []
+    for rows in (rows_of(record, "observations"), rows_of(record, "turning_points")):
+        times += map(to_timestamp, [*rows.instants[:1], *rows.instants[-1:]])
+    return {"start_time": min(times), "end_time": max(times)}
+
+
+def _neighbourhood(new: Rows, before: Mapping[str, Any]) -> tuple[int, int]:
+    """The span of the new rows, with the nearest month of stored ones to compare them with."""
+    start, end = int(new.instants[0]), int(new.instants[-1])
+    if before:
+        start = min(start, checked_instant(before["end_time"]))
+        end = max(end, checked_instant(before["start_time"]))
+    return start - 30 * DAY, end + 30 * DAY
 
 
 def _row(snapshot: Snapshot, table: str, station_id: str) -> dict[str, Any]:
@@ -115,22 +123,22 @@ def _stage_station(
     transaction: Transaction, snapshot: Snapshot, station_id: str, record: Record, said: Description
 ) -> None:
     before = _row(snapshot, "stations", station_id)
-    row = {"station_id": station_id, "name": station_id, "latitude": None, "source": None} | before
+    row: dict[str, Any] = before.copy() or {"station_id": station_id, "name": station_id}
     if said.name or (record.name and row["name"] == station_id):
         row["name"] = said.name or record.name
-    row["source"] = row["source"] or record.source
+    row["source"] = row.get("source") or record.source
     if said.latitude is not None:
         row |= {"latitude": said.latitude, "longitude": said.longitude}
-    elif record.latitude is not None and row["latitude"] is None:
+    elif record.latitude is not None and row.get("latitude") is None:
         row |= {"latitude": record.latitude, "longitude": record.longitude}
     elif record.latitude is not None:
         stored = Station(station_id, row["name"], row["latitude"], row["longitude"])
-        if (
-            distance := distances_km([stored], record.latitude, record.longitude)[0]
-        ) > _FARTHEST_KM:
+        distance = distances_km([stored], record.latitude, record.longitude)[0]
+        if distance > _FARTHEST_KM:
             raise InputError(
-                f"The record was measured {distance:,.0f} km from the station {station_id}. Give it "
-                "another --station; or, if it belongs here, give the right --latitude and --longitude."
+                f"The record was measured {distance:,.0f} km from the station {station_id}. "
+                "Give it another --station; or, if it belongs here, give the right --latitude "
+                "and --longitude."
             )
     if row != before:
         transaction.upsert("stations", row)
@@ -142,18 +150,19 @@ def _stage_rows(
     table: str,
     station_id: str,
     new: Rows,
-    afresh: bool,
+    span: tuple[int, int] | None,
 ) -> tuple[int, int, int]:
-    """Stage one table's differences, and count the rows added, changed and removed."""
-    where = {"station_id": station_id} | (
-        {"origin": "ingested"} if table == "turning_points" else {}
-    )
-    start, end = (
-        (None, None) if afresh else (int(new.instants[0]) - HOUR, int(new.instants[-1]) + HOUR)
-    )
+    """Merge rows with those stored in `span`, or with no span replace them all.
+
+    Returns how many were added, changed and removed.
+    """
+    where = {"station_id": station_id}
+    if table == "turning_points":
+        where["origin"] = "ingested"
+    start, end = span or (None, None)
     columns = ["time", *COLUMNS[table]]
     old = Rows.from_arrow(table, snapshot.read(table, where, start=start, end=end, columns=columns))
-    rows = new if afresh else merged(table, [old, new])
+    rows = merged(table, [old, new]) if span else new
     known, same = _compared(old, rows)
     removed = len(old) - int(known.sum())
     if removed:
