@@ -33,6 +33,7 @@ from tools.station_faults import (
     disagreements_m,
     is_usable,
     levels_above_mean,
+    true_name,
     well_placed,
 )
 
@@ -182,7 +183,7 @@ def _station_row(station: Station, chart_datum: str | None, remarks: list[str]) 
         credit += ". Some phases converted by tidestore"
     return {
         "station_id": station["id"],
-        "name": station["name"],
+        "name": true_name(station),
         "latitude": round(station["latitude"], 5),
         "longitude": round(station["longitude"], 5),
         "timezone": station["timezone"],

@@ -74,6 +74,19 @@ def well_placed(station: dict[str, Any]) -> dict[str, Any]:
     return station
 
 
+def true_name(station: Mapping[str, Any]) -> str:
+    """The gauge's own name, where the source gives it another place's."""
+    name: str = station["name"]
+    own = station["id"].partition("/")[2].partition("-")[0]
+    if station["id"].endswith("-gbr-cco"):
+        # The names are shuffled among these stations; their ids, positions and tides agree.
+        return own.replace("_", " ").title()
+    if station["id"].endswith("-usa-crms"):
+        # Each has the name of the nearest town, which may lie 30 km away.
+        return f"{own.upper()} near {name}"
+    return name
+
+
 def levels_above_mean(station: Mapping[str, Any]) -> dict[str, float]:
     """The station's datums above mean sea level, less a chart datum that cannot be right."""
     given = station["datums"]

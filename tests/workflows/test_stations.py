@@ -31,6 +31,7 @@ def snapshot_of(*stations):
         ("Dover NH", "noaa/8420411"),
         ("San Francisco", "noaa/9414290"),  # It has constants, and its neighbour only offsets.
         ("Darwin", "ticon/darwin-168-aus-uhslc_fd"),  # The newer of two analyses.
+        ("Port Isaac", "ticon/port_isaac-pti-gbr-cco"),  # The source misnames it.
         ("Nonopapa", "noaa/1610367"),
     ],
 )

@@ -18,10 +18,11 @@ SAME_PLACE_KM = 5.0
 
 _SHIPPED = ("noaa/", "kartverket/", "ticon/")
 _LISTED = 10
+_WORD = re.compile(r"[^\W_]+")
 # Unicode gives these letters no plain form, and names keep or drop apostrophes at whim.
 _PLAIN = str.maketrans(
     {"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ı": "i"}
-    | dict.fromkeys("'’ʻ`")
+    | dict.fromkeys("’ʻ`")
 )
 _ABBREVIATED = {"saint": "st", "harbour": "harbor", "point": "pt", "fort": "ft", "mount": "mt"}
 
@@ -59,15 +60,17 @@ def find_station(snapshot: Snapshot, text: str) -> Station:
     """
     if not isinstance(text, str):
         raise InputError(f"A station is named by text, not by {text!r}. Put it in quotes.")
-    if exact := _stations(snapshot, text):
+    if exact := _stations(snapshot, [text]):
         return exact[0]
-    stations, wanted = _stations(snapshot), _plain(text)
-    if wanted and (matches := _with_id(stations, wanted)):
+    wanted = _plain(text)
+    likely = _stations(snapshot, _ids_sharing_a_word(snapshot, wanted))
+    if matches := _with_id(likely, wanted):
         return _preferred(snapshot, matches, text)
-    if matches := [station for station in stations if _is_called(station, wanted)]:
+    if matches := [station for station in likely if _is_called(station, wanted)]:
         chosen = _preferred(snapshot, matches, text)
-        _note_namesakes(chosen, stations, wanted)
+        _note_namesakes(chosen, likely, wanted)
         return chosen
+    stations = _stations(snapshot)
     if candidates := _containing(stations, wanted) or _resembling(stations, wanted):
         raise InputError(f"No station is called {text!r}. Did you mean:\n{_listed(candidates)}")
     raise InputError(
@@ -97,26 +100,37 @@ def search_stations(
             f"{latitude:g},{longitude:g} is not a position. Give the latitude first, from -90 "
             "to 90, then the longitude, with south and west negative: 50.1,-5.5."
         )
-    frame["distance_km"] = _distances_km(stations, latitude, longitude)
+    frame["distance_km"] = distances_km(stations, latitude, longitude)
     return frame.dropna(subset="distance_km").sort_values("distance_km", ignore_index=True)
 
 
-def _stations(snapshot: Snapshot, station_id: str | None = None) -> list[Station]:
+def _stations(snapshot: Snapshot, ids: list[str] | None = None) -> list[Station]:
     rows = snapshot.read(
         "stations",
-        where=None if station_id is None else {"station_id": station_id},
+        where=None if ids is None else {"station_id": ids},
         columns=[field.name for field in fields(Station)],
     )
     return [Station(**row) for row in rows.to_pylist()]
 
 
+def _ids_sharing_a_word(snapshot: Snapshot, wanted: str) -> list[str]:
+    """The stations with the first word in their id or name: a quick cut before the finer rules."""
+    names = snapshot.read("stations", columns=["station_id", "name"]).to_pydict()
+    word = wanted.partition(" ")[0]
+    return [
+        station_id
+        for station_id, name in zip(*names.values(), strict=True)
+        if word and word in _plain(f"{station_id} {name}")
+    ]
+
+
 def _plain(text: str) -> str:
     """Lower-case words without accents or punctuation."""
-    text = text.casefold().translate(_PLAIN)
+    text = text.casefold().replace("'", "")
     if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text)
+        letters = unicodedata.normalize("NFKD", text).translate(_PLAIN)
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(_ABBREVIATED.get(word, word) for word in re.findall(r"[^\W_]+", text))
+    return " ".join([_ABBREVIATED.get(word, word) for word in _WORD.findall(text)])
 
 
 def _whereabouts(station: Station) -> list[str]:
@@ -157,7 +171,7 @@ def _preferred(snapshot: Snapshot, matches: list[Station], text: str) -> Station
     first = matches[0]
     if len(matches) == 1:
         return first
-    if own or not (_distances_km(matches, first.latitude, first.longitude) <= SAME_PLACE_KM).all():
+    if own or not (distances_km(matches, first.latitude, first.longitude) <= SAME_PLACE_KM).all():
         raise InputError(
             f"{len(matches)} stations answer to {text!r}. Give the id of one, "
             f"or add its region or country:\n{_listed(matches)}"
@@ -234,7 +248,7 @@ def _listed(stations: list[Station]) -> str:
     return "\n".join(lines)
 
 
-def _distances_km(
+def distances_km(
     stations: list[Station], latitude: float | None, longitude: float | None
 ) -> Floats:
     """Great-circle distances from a point, by the haversine. NaN where a position is unknown."""
