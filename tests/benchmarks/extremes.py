@@ -41,7 +41,9 @@ def correction_figures(errors):
 def vlissingen_table():
     """Our events for 2019 and the official ones, and the minutes and metres between them."""
     folder = REFERENCE / "agency/vlissingen"
-    rows = re.findall(r"(\d{8};\d{4});([12])/\d+;(-?\d+):", (folder / "VLISSGN_ext.txt").read_text())
+    rows = re.findall(
+        r"(\d{8};\d{4});([12])/\d+;(-?\d+):", (folder / "VLISSGN_ext.txt").read_text()
+    )
     clock, code, centimetres = np.array(rows).T
     official = pd.DataFrame(
         {
@@ -51,7 +53,8 @@ def vlissingen_table():
         }
     )
     ours = ts.read_constants(folder / "VLISSGN_ana.txt").extremes("2019", "2020", timezone="+01:00")
-    minutes = (ours["time"] - official["time"]).abs() / pd.Timedelta(minutes=1)
+    # The table is printed to the minute, and so is ours.
+    minutes = (ours["time"].dt.round("min") - official["time"]).abs() / pd.Timedelta(minutes=1)
     return ours, official, minutes, (ours["height_m"] - official["height_m"]).abs()
 
 
@@ -117,6 +120,8 @@ def main():
     }
     fastest = min(peers, key=peers.get)
     close = ((minutes <= 2) & (metres <= 0.01)).mean()
+    apart = (ours["time"] - official["time"]).abs()
+    unrounded = ((apart <= pd.Timedelta(minutes=2)) & (metres <= 0.01)).mean()
     rows = [
         ["Corrected ÷ basic RMS time error, geometric mean", f"{times:.3f}", "at most 0.80"],
         ["Corrected ÷ basic RMS height error, worst", f"{heights:.3f}", "at most 1.02"],
@@ -127,6 +132,7 @@ def main():
         ],
         ["Vlissingen 2019: events", f"{len(ours):,}", f"{len(official):,}"],
         ["Vlissingen 2019: within 2 minutes and 1 cm", f"{close:.1%}", "85 %"],
+        ["The same, with our times not rounded to the minute", f"{unrounded:.1%}", ""],
         ["Vlissingen 2019: within 6 minutes", f"{(minutes <= 6).mean():.1%}", "99 %"],
         [
             "Hoek van Holland: double lows found",

@@ -5,22 +5,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
-from tests.waters.tides import K1, M2, O1, S2, START, Waves
+from tests.waters.tides import DIURNAL, K1, M2, MIXED, S2, START, Waves, alternates
 from tidestore.times import DAY, HOUR, MINUTE, SECOND, checked_instant, to_instants
 from tidestore.waters.extremes import find_extremes
 
 SHALLOW = Waves((M2, 1.5, 10), (S2, 0.5, 70), (K1, 0.1, 0), (2 * M2, 0.1, 40), (6 * M2, 0.005, 0))
-MIXED = Waves((M2, 0.56, 211), (S2, 0.14, 218), (K1, 0.37, 226), (O1, 0.23, 210))
-DIURNAL = Waves((K1, 0.14, 53), (O1, 0.14, 43), (M2, 0.02, 170))
 
 
 def instants_of(events):
     return to_instants(pd.DatetimeIndex(events["time"]))
-
-
-def alternates(events):
-    kinds = events["kind"].to_numpy()
-    return (kinds[1:] != kinds[:-1]).all()
 
 
 @pytest.mark.parametrize("tide", [SHALLOW, MIXED])

@@ -37,3 +37,21 @@ class Waves(TideModel):
         instants = np.arange(START, START + days * DAY, step)
         noise = np.random.default_rng(1).normal(0, noise_m, len(instants))
         return pd.Series(self.heights_at(instants) + noise, index=to_index(instants))
+
+
+SEMIDIURNAL = Waves((M2, 1.5, 10), (S2, 0.4, 70), (N2, 0.25, 200), (K1, 0.1, 0), mean_m=2.0)
+ESTUARY = Waves(*SEMIDIURNAL.waves, (2 * M2, 0.15, 110), (M2 + S2, 0.08, 170), mean_m=2.1)
+DOUBLE_LOW = Waves((M2, 0.8, 0), (S2, 0.2, 0), (2 * M2, 0.23, 0), (M2 + S2, 0.12, 0))
+MIXED = Waves((M2, 0.56, 211), (S2, 0.14, 218), (K1, 0.37, 226), (O1, 0.23, 210))
+DIURNAL = Waves((K1, 0.14, 53), (O1, 0.14, 43), (M2, 0.02, 170))
+
+
+def minutes_between(events, others):
+    """How much later each event is than its counterpart in a table of the same events."""
+    assert list(events["kind"]) == list(others["kind"])
+    return (events["time"].array - others["time"].array) / pd.Timedelta(minutes=1)
+
+
+def alternates(events):
+    kinds = events["kind"].to_numpy()
+    return (kinds[1:] != kinds[:-1]).all() and events["time"].is_monotonic_increasing

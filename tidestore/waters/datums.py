@@ -34,7 +34,7 @@ TIDAL_DATUMS = {
 EPOCH = checked_span("2020-01-01", "2039-01-01")
 NODAL_CYCLE = round(18.6 * YEAR)
 
-_FEWEST_TIDES = 10
+_FEWEST_DAYS = 5
 # A spring or neap has the greatest or least range of the ten tides on either side.
 _SPRING_REACH = 10
 
@@ -68,7 +68,7 @@ def tidal_datums(
 def predicted_levels(model: TideModel, start: int = EPOCH[0], end: int = EPOCH[1]) -> Levels:
     """The datums of a model. LAT and HAT are given only if the span holds a nodal cycle."""
     main = model_turns(model, start, end).main_turns
-    levels = {"MSL": model.mean_m, **_mean_levels(main)}
+    levels = {"MSL": model.mean_m, **_mean_levels(main, np.ones(len(main), dtype=bool))}
     if end - start >= NODAL_CYCLE:
         levels |= {"HAT": float(main.heights.max()), "LAT": float(main.heights.min())}
     return levels
@@ -76,7 +76,7 @@ def predicted_levels(model: TideModel, start: int = EPOCH[0], end: int = EPOCH[1
 
 def observed_levels(main: Turns, samples: Samples | None) -> Levels:
     """The datums of observed turns, and MSL if there is a record of heights too."""
-    levels = _mean_levels(main)
+    levels = _mean_levels(main, _has_rival(main))
     if (days := len(np.unique(main.instants // DAY))) < 300:
         note(
             f"These datums rest on {days} days of tides, so they hold the season and the "
@@ -90,12 +90,21 @@ def _mean_over_time(samples: Samples) -> float:
     return float(pd.Series(samples.heights_m).groupby(samples.instants // HOUR).mean().mean())
 
 
-def _mean_levels(main: Turns) -> Levels:
-    high, leads = main.is_high, leads_its_day(main)
-    if min(high.sum(), (~high).sum()) < _FEWEST_TIDES:
+def _has_rival(main: Turns) -> Mask:
+    """Which turns have the tide before or after them. Alone between gaps, any leads its day."""
+    joined = (main.is_high[1:] != main.is_high[:-1]) & (np.diff(main.instants) < 18 * HOUR)
+    rivalled, cycle = np.zeros(len(main), dtype=bool), joined[1:] & joined[:-1]
+    rivalled[2:] |= cycle
+    rivalled[:-2] |= cycle
+    return rivalled
+
+
+def _mean_levels(main: Turns, ranked: Mask) -> Levels:
+    high, leads = main.is_high, leads_its_day(main) & ranked
+    if (days := min((high & leads).sum(), (~high & leads).sum())) < _FEWEST_DAYS:
         raise InputError(
-            f"There are {high.sum()} high and {(~high).sum()} low waters, and datums need at "
-            f"least {_FEWEST_TIDES} of each. Give a longer period."
+            f"There are {days} whole days of high and low waters, and datums need at "
+            f"least {_FEWEST_DAYS}. Give a longer period."
         )
     chosen = {"MHHW": high & leads, "MHW": high, "MLW": ~high, "MLLW": ~high & leads}
     levels = {name: float(main.heights[which].mean()) for name, which in chosen.items()}

@@ -8,10 +8,11 @@ Moon's node is among them, so there are no nodal factors, and the record must be
 import numpy as np
 import pandas as pd
 
+from tidestore.arrays import Instants
 from tidestore.astronomy.constituents import ConstituentTable, shipped_constituents
 from tidestore.errors import InputError, note
 from tidestore.samples import Samples, checked_series
-from tidestore.times import MINUTE, YEAR
+from tidestore.times import DAY, MINUTE, YEAR
 from tidestore.waters.folding import HORN_TERMS, Term, horn_terms
 from tidestore.waters.horn_models import EXTREMES, HOURS, HornExtremes, HornModel
 from tidestore.waters.lunar import (
@@ -25,7 +26,7 @@ from tidestore.waters.observed import detected_turns, observed_turns, smoothed_h
 from tidestore.waters.series import SeriesSet, fit_series
 from tidestore.waters.turns import Turns
 
-_FEWEST_DAYS = 300
+_FEWEST_YEARS = 8
 _NODAL_YEARS = 18.0
 
 
@@ -51,6 +52,7 @@ def horn_model(series: SeriesSet, table: ConstituentTable) -> HornModel | HornEx
 def fit_folded(samples: Samples | None, main: Turns, frequencies: int) -> SeriesSet:
     """The series of the lunar hours, if there are samples, and of the extremes, if four a day."""
     terms = horn_terms(frequencies)
+    _check_length(main.instants)
     series = {} if samples is None else _fit_hours(samples, terms)
     if keeps_lunar_time(main):
         series |= _fit_extremes(main, terms)
@@ -59,21 +61,28 @@ def fit_folded(samples: Samples | None, main: Turns, frequencies: int) -> Series
             "Horn's method needs four extremes every lunar day, and this table has not. "
             "Give a record of heights."
         )
-    if (
-        years := np.ptp(main.instants if samples is None else samples.instants) / YEAR
-    ) < _NODAL_YEARS:
+    return series
+
+
+def _check_length(instants: Instants) -> None:
+    days = len(np.unique(instants // DAY))
+    if days < _FEWEST_YEARS * 365:
+        raise InputError(
+            f"The record covers {days:,} days. Horn's method needs {_FEWEST_YEARS} years' worth, "
+            "because folding puts K1 and N2 only one cycle in 8.85 years apart. "
+            "Use the harmonic method."
+        )
+    if (years := np.ptp(instants) / YEAR) < _NODAL_YEARS:
         note(
             f"Horn's method has no nodal factors, and {years:.1f} years do not show the 18.6-year "
-            "cycle. Other years may be wrong by several per cent: prefer the harmonic method."
+            "cycle whole. Other years may be wrong by several per cent."
         )
-    return series
 
 
 def _fit_hours(samples: Samples, terms: tuple[Term, ...]) -> SeriesSet:
     first, last = tides_elapsed(samples.instants[[0, -1]]) // 2
     instants = transit_times(np.arange(24 * first, 24 * (last + 1)) / 12)
     heights = smoothed_heights(samples, instants).reshape(-1, 24).T
-    _check_days(np.isfinite(heights).sum(axis=1).min())
     return {
         (hour, "height"): fit_series(terms, times[np.isfinite(values)], values[np.isfinite(values)])
         for hour, times, values in zip(HOURS, instants.reshape(-1, 24).T, heights, strict=True)
@@ -85,18 +94,9 @@ def _fit_extremes(main: Turns, terms: tuple[Term, ...]) -> SeriesSet:
     series = {}
     for event, high, upper in EXTREMES:
         own = (main.is_high == high) & (numbers % 2 == upper)
-        _check_days(own.sum())
         transits = transit_times(numbers[own])
         series[event, "time"] = fit_series(
             terms, transits, (main.instants[own] - transits) / MINUTE
         )
         series[event, "height"] = fit_series(terms, transits, main.heights[own])
     return series
-
-
-def _check_days(days: int) -> None:
-    if days < _FEWEST_DAYS:
-        raise InputError(
-            f"The record covers {days} whole days. Horn's method needs about a year, and is "
-            "meant for 19. Use the harmonic method."
-        )

@@ -1,12 +1,6 @@
-"""The high and low waters of a noisy, gappy record.
-
-Smoothing removes waves shorter than about two hours. Longer seiches, and those that hourly
-sampling disguises, still make reversals that look like double tides. They are told apart by
-what the tide has and they lack: it bends the same way at the same lunar hour on nearby days.
-"""
+"""The high and low waters of a noisy, gappy record."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,20 +10,14 @@ from tidestore.errors import InputError
 from tidestore.samples import Samples, checked_series
 from tidestore.times import DAY, HOUR, MINUTE, to_instants, zoned_index
 from tidestore.waters.extremes import STEP, every_turn
-from tidestore.waters.labels import LabelledTurns, in_double_tide, labelled
-from tidestore.waters.lunar import LUNAR_DAY
+from tidestore.waters.labels import LabelledTurns, labelled
+from tidestore.waters.noise import NoiseTest
 from tidestore.waters.smoothing import smoothed
-from tidestore.waters.turns import Reversals, Turns, without_reversals
+from tidestore.waters.turns import Turns, without_reversals
 
 _LONGEST_STEP = 65 * MINUTE
 _BLOCK = 360 * DAY
 _MARGIN = 6 * DAY
-_NEARBY_DAYS = np.array([-3, -2, -1, 1, 2, 3])
-_BEND_LAG = HOUR
-
-_SMALLEST_REVERSAL_M = 0.005
-_SMALLEST_LONE_TIDE_M = 0.03
-_STANDARD_ERRORS = 2.5
 
 
 def find_turning_points(heights: pd.Series | pd.DataFrame) -> pd.DataFrame:
@@ -75,9 +63,7 @@ def detected_turns(samples: Samples) -> LabelledTurns:
         )
     parts = []
     for start, end, nearby in _blocks(samples):
-        trace = _Trace.through(nearby)
-        turns = every_turn(trace.heights_at, nearby.instants[0] - DAY, nearby.instants[-1] + DAY)
-        turns = turns[without_reversals(turns, trace.is_noise)]
+        turns = _tidal_turns(nearby)
         parts.append(turns[turns.within(start, end) & _surrounded(nearby.instants, turns.instants)])
     return labelled(Turns.joined(parts))
 
@@ -107,57 +93,19 @@ def _blocks(samples: Samples) -> Iterator[tuple[int, int, Samples]]:
             yield start, start + _BLOCK, nearby
 
 
+def _tidal_turns(samples: Samples) -> Turns:
+    """The turns of the smoothed record that are not noise. Some may lie in gaps."""
+    first, last = samples.instants[[0, -1]]
+    grid = np.arange((first - _MARGIN) // STEP * STEP, last + _MARGIN, STEP, dtype=np.int64)
+    heights = smoothed(samples, grid)
+    turns = every_turn(lambda at: np.interp(at, grid, heights), first - DAY, last + DAY)
+    noise = NoiseTest(grid, heights, _surrounded(samples.instants, grid))
+    return turns[without_reversals(turns, noise.is_noise)]
+
+
 def _surrounded(sampled: Instants, instants: Instants) -> Mask:
     """Which instants have no gap within an hour of them."""
     gaps_before = np.cumsum(np.concatenate([[0, 1], np.diff(sampled) > _LONGEST_STEP, [1]]))
     first = np.searchsorted(sampled, instants - HOUR, side="right")
     last = np.searchsorted(sampled, instants + HOUR)
     return np.asarray(gaps_before[last + 1] == gaps_before[first])
-
-
-@dataclass(frozen=True, eq=False)
-class _Trace:
-    """The smoothed record. `bends` are its second differences, and NaN near gaps."""
-
-    grid: Instants
-    heights: Floats
-    bends: Floats
-
-    @staticmethod
-    def through(samples: Samples) -> "_Trace":
-        first = (samples.instants[0] - _MARGIN) // STEP * STEP
-        grid = np.arange(first, samples.instants[-1] + _MARGIN, STEP, dtype=np.int64)
-        heights = smoothed(samples, grid)
-        lag = _BEND_LAG // STEP
-        bends = np.roll(heights, lag) - 2 * heights + np.roll(heights, -lag)
-        return _Trace(grid, heights, np.where(_surrounded(samples.instants, grid), bends, np.nan))
-
-    def heights_at(self, instants: Instants) -> Floats:
-        return np.asarray(np.interp(instants, self.grid, self.heights))
-
-    def is_noise(self, reversals: Reversals) -> Mask:
-        """Which reversals neither recur on nearby days nor stand far above the noise."""
-        offsets = np.rint(_NEARBY_DAYS * LUNAR_DAY).astype(np.int64)[:, None]
-        opening, closing = (
-            np.interp(turns.instants + offsets, self.grid, self.bends)
-            for turns in (reversals.opening, reversals.closing)
-        )
-        # A tide that rises, reverses and rises again bends downwards first and upwards second.
-        echoes = np.where(reversals.opening.is_high, closing - opening, opening - closing)
-        days = np.isfinite(echoes).sum(axis=0)
-        noise = self._noise_at(reversals.opening.instants)
-        recurs = np.nansum(echoes, axis=0) > _STANDARD_ERRORS * noise * np.sqrt(2 * days)
-        stands_alone = reversals.size_m > np.maximum(_SMALLEST_LONE_TIDE_M, 4 * noise)
-        stands_alone &= ~in_double_tide(reversals)
-        return np.asarray(~(recurs & (reversals.size_m > _SMALLEST_REVERSAL_M)) & ~stands_alone)
-
-    def _noise_at(self, instants: Instants) -> Floats:
-        """The RMS, over the surrounding week, of the bends that do not repeat from day to day."""
-        day = round(LUNAR_DAY / STEP)
-        change = np.roll(self.bends, day) - 2 * self.bends + np.roll(self.bends, -day)
-        energy, count = np.nancumsum(change**2 / 6), np.cumsum(np.isfinite(change))
-        at = np.searchsorted(self.grid, instants)
-        low, high = np.maximum(at - 3 * day, 0), np.minimum(at + 3 * day, len(self.grid) - 1)
-        return np.asarray(
-            np.sqrt((energy[high] - energy[low]) / np.maximum(count[high] - count[low], 1))
-        )

@@ -114,7 +114,7 @@ def unknown_datum(snapshot: Snapshot, station_id: str, name: str, zero: str | No
     choices = dict.fromkeys([*fixed_levels(snapshot, station_id, zero), *TIDAL_DATUMS])
     return InputError(
         f"{cause} Choose from: {', '.join(choices)}. Or give its height above {above}:\n"
-        f"    tidestore set-datum {station_id} {name} --height METRES"
+        f"    tidestore set datum {station_id} {name} --height METRES"
     )
 
 

@@ -62,7 +62,7 @@ def turning_point_table(
     *,
     tables: Tables | None = None,
 ) -> pd.DataFrame:
-    """The observed high and low waters, above `datum` or the record's zero. Those found are stored."""
+    """The observed turns, above `datum` or the record's zero. Those that are found are stored."""
     # Look past the ends, where turns and their labels need the tides around them.
     before, after = (
         (None if start is None else start - _WEEK),

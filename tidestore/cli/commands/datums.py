@@ -1,9 +1,10 @@
-"""`datums` and `set-datum`: the levels that heights are measured from."""
+"""`datums` and `set datum`: the levels that heights are measured from."""
 
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tidestore.cli.commands.update import app as set_app
 from tidestore.cli.opening import readable, store_of, writable
 from tidestore.cli.options import (
     DatumOption,
@@ -67,7 +68,7 @@ def datums(
         show(table, format, output, heading=heading, footing=_sources(levels))
 
 
-@app.command("set-datum", epilog=example("set-datum mayport CD --height -3.4 --unit ft"))
+@set_app.command("datum", epilog=example("set datum mayport CD --height -3.4 --unit ft"))
 def set_datum(
     station: StationArgument,
     name: Annotated[str, typer.Argument(metavar="NAME", help="Such as CD or NAVD88.")],

@@ -1,9 +1,10 @@
-"""`turning-points`, `compare` and `secondary-port`: observed, scored and borrowed tides."""
+"""`turning-points`, `compare` and `set secondary-port`: observed, scored and borrowed tides."""
 
 from typing import Annotated
 
 import typer
 
+from tidestore.cli.commands.update import app as set_app
 from tidestore.cli.opening import readable, store_of, writable
 from tidestore.cli.options import (
     EndOption,
@@ -120,10 +121,10 @@ def compare(
     show(table, format, output, heading=f"{title}\nObserved minus predicted.", footing=footing)
 
 
-@app.command(
+@set_app.command(
     "secondary-port",
     epilog=example(
-        "secondary-port creek --reference mayport --datum MLLW "
+        "set secondary-port creek --reference mayport --datum MLLW "
         "--high-time 35 --low-time 50 --high-ratio 0.8 --low-ratio 0.8"
     ),
 )

@@ -1,0 +1,81 @@
+"""Telling a small tide from a seiche.
+
+Smoothing removes waves shorter than about two hours. Longer seiches, and those that hourly
+sampling disguises, still make reversals that look like double tides. What the tide has and they
+lack is an echo: it bends the same way at the same lunar hour on the days before and after.
+"""
+
+import numpy as np
+
+from tidestore.arrays import Floats, Instants, Mask
+from tidestore.times import MINUTE
+from tidestore.waters.extremes import STEP
+from tidestore.waters.labels import in_double_tide
+from tidestore.waters.lunar import LUNAR_DAY
+from tidestore.waters.turns import Reversals
+
+_NEARBY_DAYS = np.rint(np.array([-3, -2, -1, 1, 2, 3]) * LUNAR_DAY).astype(np.int64)
+_STANDARD_ERRORS = 3.0
+_SMALLEST_REVERSAL_M = 0.005
+# NOAA tabulates no tide of less than a tenth of a foot.
+_SMALLEST_LONE_TIDE_M = 0.03
+
+
+class NoiseTest:
+    """Judges reversals in a smoothed record, of which only the `trusted` heights count."""
+
+    def __init__(self, grid: Instants, heights: Floats, trusted: Mask) -> None:
+        sharp = np.where(trusted, _second_difference(heights, _steps(60)), np.nan)
+        self._sharp = _Bends(grid, sharp)
+        # Softened bends are blind to a seiche of a tenth of a lunar day, which echoes itself.
+        self._soft = _Bends(grid, np.roll(sharp, _steps(40)) + np.roll(sharp, -_steps(40)))
+        # Broad ones show a whole tide through heavy noise.
+        known = trusted & np.roll(trusted, _steps(90)) & np.roll(trusted, -_steps(90))
+        self._broad = _Bends(
+            grid, np.where(known, _second_difference(heights, _steps(150)), np.nan)
+        )
+
+    def is_noise(self, reversals: Reversals) -> Mask:
+        """Which reversals neither have an echo nor, being slow, stand well above the noise."""
+        sharp, soft, broad = (b.echo(reversals) for b in (self._sharp, self._soft, self._broad))
+        slow = ~in_double_tide(reversals)
+        echoed = ((sharp > _STANDARD_ERRORS) & (soft > 0)) | (slow & (broad > _STANDARD_ERRORS))
+        noise_m = self._sharp.noise_at(reversals.opening.instants)
+        lone = slow & (reversals.size_m > np.maximum(_SMALLEST_LONE_TIDE_M, 3 * noise_m))
+        return np.asarray(~(echoed & (reversals.size_m > _SMALLEST_REVERSAL_M)) & ~lone)
+
+
+class _Bends:
+    """A record's second differences, which are NaN near gaps."""
+
+    def __init__(self, grid: Instants, bends: Floats) -> None:
+        self._grid, self._bends, self._day = grid, bends, round(LUNAR_DAY / STEP)
+        change = _second_difference(self._bends, self._day)
+        self._energy, self._count = np.nancumsum(change**2 / 6), np.cumsum(np.isfinite(change))
+
+    def echo(self, reversals: Reversals) -> Floats:
+        """How strongly the nearby days bend as each reversal does, in standard errors."""
+        opening, closing = (
+            np.interp(turns.instants + _NEARBY_DAYS[:, None], self._grid, self._bends)
+            for turns in (reversals.opening, reversals.closing)
+        )
+        # A tide that rises, reverses and rises again bends downwards first and upwards second.
+        echoes = np.where(reversals.opening.is_high, closing - opening, opening - closing)
+        days = np.isfinite(echoes).sum(axis=0)
+        error = self.noise_at(reversals.opening.instants) * np.sqrt(2 * days)
+        return np.asarray(np.nansum(echoes, axis=0) / np.maximum(error, 1e-9))
+
+    def noise_at(self, instants: Instants) -> Floats:
+        """The RMS, over the surrounding week, of the bends that do not repeat from day to day."""
+        at = np.searchsorted(self._grid, instants)
+        low, high = np.clip([at - 3 * self._day, at + 3 * self._day], 0, len(self._grid) - 1)
+        count = np.maximum(self._count[high] - self._count[low], 1)
+        return np.asarray(np.sqrt((self._energy[high] - self._energy[low]) / count))
+
+
+def _second_difference(values: Floats, lag: int) -> Floats:
+    return np.roll(values, lag) - 2 * values + np.roll(values, -lag)
+
+
+def _steps(minutes: int) -> int:
+    return minutes * MINUTE // STEP
