@@ -1,0 +1,1 @@
+"""The default predictor: admittances, products and free lines in one Bayesian fit."""

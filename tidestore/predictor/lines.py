@@ -1,0 +1,126 @@
+"""Sets of pure spectral lines, in which the predictor does all its reckoning."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tidestore.arrays import Complexes, Floats, Integers, Mask
+from tidestore.astronomy.arguments import SPEEDS_DEG_PER_H, mean_longitudes
+from tidestore.times import DAY, HOUR
+
+HIGHEST_SPECIES = 12
+LUNAR_DAYS_PER_DAY = float(SPEEDS_DEG_PER_H[0] / 15)
+
+_EPOCH = 10_957 * DAY + 12 * HOUR
+_LONGITUDES = mean_longitudes(np.array([_EPOCH]))[0]
+
+# A key packs the multiples of τ, s, h, p and N′ as digits, so that keys add as arguments do.
+_RADIX = 128
+_PLACES = _RADIX ** np.arange(4, -1, -1, dtype=np.int64)
+_BIAS = _RADIX // 2 * int(_PLACES.sum())
+
+
+def keys_of(doodson: ArrayLike) -> Integers:
+    """One integer for each row of Doodson numbers."""
+    return np.asarray(np.asarray(doodson, np.int64)[..., :5] @ _PLACES)
+
+
+def without_node(keys: Integers) -> Integers:
+    """The key of the line that each is a nodal satellite of."""
+    return (keys + _RADIX // 2) // _RADIX * _RADIX
+
+
+def perigee_deg(doodson: Integers) -> Floats:
+    """The solar perigee's part of each argument. It moves 1.7° a century, and is held still."""
+    return np.asarray(doodson[:, 5] * _LONGITUDES[5])
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Re Σ amplitude·exp(i doodson·(τ, s, h, p, N′)), where each nodal satellite is a line."""
+
+    keys: Integers
+    amplitudes: Complexes
+
+    @classmethod
+    def of(cls, doodson: ArrayLike, amplitudes: ArrayLike = 1.0) -> "Lines":
+        keys = keys_of(doodson).reshape(-1)
+        return cls(keys, np.full(len(keys), amplitudes, np.complex128))
+
+    @classmethod
+    def total(cls, parts: Iterable["Lines"]) -> "Lines":
+        """The sum of several sets, with each line once and in order."""
+        every = [NO_LINES, *parts]
+        keys, places = np.unique(np.concatenate([part.keys for part in every]), return_inverse=True)
+        amplitudes = np.zeros(len(keys), np.complex128)
+        np.add.at(amplitudes, places, np.concatenate([part.amplitudes for part in every]))
+        return cls(keys, amplitudes)
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def __getitem__(self, chosen: Mask | Integers) -> "Lines":
+        return Lines(self.keys[chosen], self.amplitudes[chosen])
+
+    def __mul__(self, factor: complex | Complexes | Floats) -> "Lines":
+        return Lines(self.keys, self.amplitudes * factor)
+
+    @cached_property
+    def doodson(self) -> Integers:
+        return (self.keys[:, None] + _BIAS) // _PLACES % _RADIX - _RADIX // 2
+
+    @cached_property
+    def offsets(self) -> Floats:
+        """Cycles a day from the nearest multiple of the lunar day, as the species counts it."""
+        return np.asarray(self.doodson[:, 1:] @ (SPEEDS_DEG_PER_H[1:5] / 15))
+
+    @cached_property
+    def by_species(self) -> dict[int, "Lines"]:
+        species = self.doodson[:, 0]
+        return {each: self[species == each] for each in np.unique(species).tolist()}
+
+    @cached_property
+    def size(self) -> float:
+        """The amplitude of a single line of the same power."""
+        return float(np.linalg.norm(self.amplitudes))
+
+    def slow_angles_deg(self, instants: Integers) -> Floats:
+        """The arguments without their multiples of τ: a row for each instant."""
+        return np.asarray(steady_longitudes(instants)[:, 1:] @ self.doodson[:, 1:].T)
+
+    def amplitudes_at(self, keys: Integers) -> Complexes:
+        """The amplitudes of some lines, or 0 where there is none. This set must be in order."""
+        if len(self) == 0:
+            return np.zeros(len(keys), np.complex128)
+        places = np.minimum(np.searchsorted(self.keys, keys), len(self) - 1)
+        return np.where(self.keys[places] == keys, self.amplitudes[places], 0)
+
+    def above(self, amplitude: float) -> "Lines":
+        return self[np.abs(self.amplitudes) > amplitude]
+
+    def normalised(self) -> "Lines":
+        return self * (1 / max(self.size, 1e-30))
+
+    def seasonal(self, cycles_a_year: int) -> "Lines":
+        """These lines times exp(i·cycles_a_year·h)."""
+        return Lines(self.keys + cycles_a_year * _PLACES[2], self.amplitudes)
+
+    def lagged(self, days: float) -> "Lines":
+        """The same carrier, with its envelope delayed."""
+        return self * np.exp(-2j * np.pi * days * self.offsets)
+
+    def mirrored(self) -> "Lines":
+        """The same heights, from the opposite frequencies."""
+        return Lines(-self.keys[::-1], self.amplitudes[::-1].conj())
+
+
+NO_LINES = Lines(np.zeros(0, np.int64), np.zeros(0, np.complex128))
+
+
+def steady_longitudes(instants: Integers) -> Floats:
+    """τ, s, h, p and N′ at their rates of the year 2000, which hold to 0.01° for a century."""
+    hours = (instants - _EPOCH)[:, None] / HOUR
+    return np.asarray((_LONGITUDES[:5] + hours * SPEEDS_DEG_PER_H[:5]) % 360)

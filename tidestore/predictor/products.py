@@ -1,0 +1,76 @@
+"""The lines of nonlinear functions of the tide.
+
+The envelope of a species is a function of four angles: twice the Moon's elongation, its anomaly,
+the Sun's longitude and the node. On a grid of those angles any function of the envelopes is plain
+arithmetic, even one such as friction's ζ|ζ| that is no polynomial, and its lines are one Fourier
+transform away.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from tidestore.arrays import Complexes, Floats, Integers
+from tidestore.predictor.lines import Lines, keys_of
+
+_SHAPE = (12, 8, 12, 5)
+_FAINTEST = 1e-3  # of the lines of a product whose size is about 1
+
+
+class Envelopes:
+    """The diurnal and semidiurnal tides on the grid, each scaled to a mean power of 1."""
+
+    def __init__(self, diurnal: Lines, semidiurnal: Lines) -> None:
+        self.lines = {1: diurnal, 2: semidiurnal}
+        self.diurnal = _on_grid(diurnal.normalised())
+        self.semidiurnal = _on_grid(semidiurnal.normalised())
+        self.size = max(float(np.hypot(diurnal.size, semidiurnal.size)), 1e-9)
+        shares = diurnal.size / self.size, semidiurnal.size / self.size
+        self.range: Floats = np.hypot(
+            shares[0] * np.abs(self.diurnal), shares[1] * np.abs(self.semidiurnal)
+        )
+        """The range of the day's tide, as a multiple of the usual."""
+
+    def product(self, semidiurnals: int, diurnals: int, *, softening: float = 0.0) -> Complexes:
+        """ζ₂ᵃ·ζ₁ᵇ / range^softening, with a mean power of 1. A negative b takes the conjugate."""
+        factor = self.diurnal if diurnals > 0 else self.diurnal.conj()
+        product = (self.range**2 + 0.02) ** (-softening / 2) + 0j
+        for each in [self.semidiurnal] * semidiurnals + [factor] * abs(diurnals):
+            product *= each
+        return np.asarray(
+            product * (product.size / (np.vdot(product, product).real + 1e-30)) ** 0.5
+        )
+
+    def by_range(self, base: Complexes, power: int) -> Complexes:
+        """base·(range − 1)^power, without the part that is a multiple of base."""
+        product = base * (self.range - 1) ** power
+        return np.asarray(product - base * (np.vdot(base, product) / base.size))
+
+
+def lines_of(envelope: Complexes, species: int) -> Lines:
+    """The lines of a species whose envelope is given on the grid."""
+    amplitudes = np.fft.fftn(envelope, norm="forward").ravel()
+    found = np.flatnonzero(np.abs(amplitudes) > _FAINTEST)
+    return Lines(_grid_keys(species)[found], amplitudes[found])
+
+
+def _on_grid(lines: Lines) -> Complexes:
+    tau, s, h, p, node = lines.doodson.T
+    elongation = s + p - tau
+    multiples = np.array([elongation // 2, -p, s + h + p, node])
+    # Lines of degree 3 have odd multiples of the elongation, and are too small to matter here.
+    kept = (elongation % 2 == 0) & (2 * np.abs(multiples.T) < _SHAPE).all(axis=1)
+    spectrum = np.zeros(_SHAPE, np.complex128)
+    spectrum[tuple(multiples[:, kept])] = lines.amplitudes[kept]
+    return np.fft.ifftn(spectrum, norm="forward")
+
+
+@cache
+def _grid_keys(species: int) -> Integers:
+    """The line at each place of the transform: of its aliases, the nearest to the main lines."""
+    shape = np.array(_SHAPE)[:, None]
+    lowest = np.array([[(species + 2) // 4 - species // 2], [0], [0], [0]]) - shape // 2
+    half, anomaly, sun, node = (np.indices(_SHAPE).reshape(4, -1) - lowest) % shape + lowest
+    s = 2 * half + species + anomaly
+    tau = np.full_like(s, species)
+    return keys_of(np.column_stack([tau, s, sun - s + anomaly, -anomaly, node]))

@@ -1,0 +1,77 @@
+"""The samples that the predictor fits, from the record that it is given."""
+
+import numpy as np
+
+from tidestore.arrays import Floats
+from tidestore.errors import InputError, note
+from tidestore.samples import Samples
+from tidestore.times import DAY, HOUR, MINUTE, YEAR, to_timestamp
+
+_CELL = 30 * MINUTE
+_FEWEST_DAYS, _FEWEST_HOURS = 2, 24
+_FORTNIGHT_DAYS = 13
+_MOST_YEARS = 38  # two cycles of the node
+_FARTHEST = 75 * YEAR
+
+
+def check_sampling(samples: Samples) -> None:
+    """Refuse samples that cannot show a tide, and remark on those that show it poorly."""
+    hours = 1 + np.count_nonzero(np.diff(samples.instants // HOUR))
+    if samples.span_days < _FEWEST_DAYS - 1 / 12 or hours < _FEWEST_HOURS:
+        raise InputError(
+            f"The record is too short: {len(samples):,} sample(s) over "
+            f"{24 * samples.span_days:,.1f} hours. A fit needs {_FEWEST_DAYS} days, with samples in "
+            f"{_FEWEST_HOURS} different hours; 15 days or more give a good one."
+        )
+    if hours < 8 * samples.span_days:
+        _check_times_of_day(samples.instants % DAY / DAY)
+    if samples.span_days < _FORTNIGHT_DAYS:
+        note(
+            f"The record spans {samples.span_days:.1f} days, less than springs and neaps, so most of "
+            "the tide is inferred. Expect large errors beyond the next few days."
+        )
+
+
+def latest(samples: Samples) -> Samples:
+    """The last decades of a very long record. Harbours, gauges and mean levels all change."""
+    days = samples.instants // DAY
+    firsts = np.flatnonzero(np.diff(days, prepend=days[0] - 1))
+    start = firsts[-min(len(firsts), _MOST_YEARS * YEAR // DAY)]
+    # A mistyped year must not stretch the transforms over centuries.
+    middle = samples.instants[(start + len(samples)) // 2]
+    near = np.searchsorted(samples.instants, [middle - _FARTHEST, middle + _FARTHEST])
+    kept = slice(max(start, near[0]), near[1])
+    recent = Samples(samples.instants[kept], samples.heights_m[kept])
+    if len(recent) < len(samples):
+        first, last = (to_timestamp(instant).date() for instant in recent.instants[[0, -1]])
+        note(
+            f"Fitted {first} to {last} alone: the predictor uses the latest {_MOST_YEARS} years of "
+            "data. For the constants of the whole record, use the harmonic method."
+        )
+    return recent
+
+
+def half_hourly(samples: Samples) -> tuple[Samples, float]:
+    """The means of each half hour, and the variance in days² of the times that they blur."""
+    cells, delays = np.divmod(samples.instants, _CELL)
+    firsts = np.flatnonzero(np.diff(cells, prepend=cells[0] - 1))
+    if len(firsts) == len(samples):
+        return samples, 0.0
+    counts = np.diff(firsts, append=len(samples))
+    middles = np.add.reduceat(delays, firsts) // counts
+    blur = np.add.reduceat((delays / DAY) ** 2, firsts) / counts - (middles / DAY) ** 2
+    means = np.add.reduceat(samples.heights_m, firsts) / counts
+    return Samples(cells[firsts] * _CELL + middles, means), float(blur.mean())
+
+
+def _check_times_of_day(fractions: Floats) -> None:
+    if abs(np.exp(4j * np.pi * fractions).mean()) > 0.98:
+        raise InputError(
+            "The samples all fall at one time of day, or two that are 12 hours apart, so the "
+            "Sun's tide (S2) cannot be told from the mean level. Use samples at most 4 hours apart."
+        )
+    if abs(np.exp(8j * np.pi * fractions).mean()) > 0.98:
+        note(
+            "The samples fall 6 hours apart, which hides half of the Sun's tide (S2). Predictions "
+            "between those hours may be poor: use samples at most 4 hours apart."
+        )

@@ -1,0 +1,76 @@
+"""How far later observations will stray from the prediction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tidestore.arrays import Floats, Instants
+from tidestore.times import DAY, YEAR
+
+K = dict(a=2.0, b=60.0, c=0.25, d=0.04)
+NORMAL_975 = 1.959964
+_MONTH = YEAR // 12
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The variance of an error: the weather's in its season, the model's own, and a drift."""
+
+    weather_m: float
+    cosine: float
+    sine: float
+    """The weather's variance changes by these shares of the cosine and sine of the year."""
+    model_m: float
+    drift_m_per_year: float
+    middle: int
+
+    def half_widths_m(self, instants: Instants) -> Floats:
+        """Half of the 95 % interval at each instant."""
+        angles = _angles(instants)
+        weather = self.weather_m**2 * (
+            1 + self.cosine * np.cos(angles) + self.sine * np.sin(angles)
+        )
+        drift = self.drift_m_per_year * (instants - self.middle) / YEAR
+        return np.asarray(NORMAL_975 * np.sqrt(weather + self.model_m**2 + drift**2))
+
+
+def spread_of(instants: Instants, residual: Floats, model_variance: float) -> Spread:
+    """From a fit's residual, and the variance that its uncertain lines give a prediction."""
+    limit = 8 * np.median(np.abs(residual))  # five standard deviations: spikes are no weather
+    residual = np.clip(residual, -limit, limit)
+    squares = residual**2
+    variance = float(squares.mean())
+
+    # Weather that lasts for days is a sign of slower changes, which a short record has missed.
+    days = np.unique(instants // DAY, return_inverse=True)[1]
+    counts = np.bincount(days)
+    sums = np.bincount(days, residual)
+    pairs = max(float(counts @ (counts - 1)), 1)
+    slow = max(float(sums @ sums - squares.sum()) / pairs, 0)
+    unseen = slow * (K["c"] + K["a"] / (1 + len(counts) / K["b"]))
+    cycle = _seasons(instants, squares)
+    return Spread(
+        weather_m=(variance + unseen) ** 0.5,
+        cosine=cycle.real,
+        sine=cycle.imag,
+        model_m=model_variance**0.5,
+        drift_m_per_year=K["d"] * slow**0.5,
+        middle=int(instants[len(instants) // 2]),
+    )
+
+
+def _seasons(instants: Instants, squares: Floats) -> complex:
+    """The annual cycle of the variance, if every month was seen; shrunk, if in few years."""
+    months = np.minimum(instants % YEAR // _MONTH, 11)
+    counts = np.bincount(months, minlength=12)
+    if counts.min() < 24 or not squares.any():
+        return 0j
+    monthly = np.bincount(months, squares) / counts
+    angles = _angles(np.arange(12) * _MONTH + _MONTH // 2)
+    years = float(instants[-1] - instants[0]) / YEAR
+    cycle = 2 * (monthly @ np.exp(1j * angles)) / monthly.sum() * years / (years + 0.5)
+    return complex(cycle / max(1, abs(cycle) / 0.7))
+
+
+def _angles(instants: Instants) -> Floats:
+    return instants % YEAR * (2 * np.pi / YEAR)

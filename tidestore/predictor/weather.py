@@ -1,0 +1,43 @@
+"""Keeping surges, storms and spikes out of the tide."""
+
+import numpy as np
+
+from tidestore.arrays import Floats, Instants
+from tidestore.predictor.bands import hours_of
+
+_SURGE_HOURS = 12
+_STORM_HOURS = 36
+_QUIETEST_M = 1e-3
+
+
+class Weather:
+    """Running statistics of a residual, at fixed instants."""
+
+    def __init__(self, instants: Instants) -> None:
+        self._hours = hours_of(instants)
+        # Weather lasts for hours, so the samples of one hour together count as one.
+        self.even_weights: Floats = 1 / np.bincount(self._hours)[self._hours]
+
+    def surge(self, residual: Floats, weights: Floats) -> Floats:
+        """The part slower than a day. At the edges of gaps it would leak into the tidal bands."""
+        # Samples too sparse to show a surge are not explained away as one.
+        return self._running(residual * weights, _SURGE_HOURS) / (
+            self._running(weights, _SURGE_HOURS) + 0.02
+        )
+
+    def weights(self, residual: Floats, earlier: Floats, *, storms: bool) -> Floats:
+        """Next to nothing for a spike and, with `storms`, less for a sample in rough weather."""
+        squares = (residual - self.surge(residual, earlier)) ** 2
+        usual = (1.48 * np.sqrt(np.median(squares)) + _QUIETEST_M) ** 2
+        if not storms:
+            return np.asarray(self.even_weights / (1 + (squares / usual / 36) ** 2))
+        even = self.even_weights
+        rough = self._running(np.minimum(squares, 25 * usual) * even, _STORM_HOURS)
+        local = (usual + rough / self._running(even, _STORM_HOURS)) / 2
+        return np.asarray(even * usual / local / (1 + (squares / local / 9) ** 2))
+
+    def _running(self, values: Floats, hours: int) -> Floats:
+        """The hourly sums under a Gaussian bell, at each sample."""
+        bell = np.exp(-0.5 * (np.arange(-3 * hours, 3 * hours + 1) / hours) ** 2)
+        sums = np.convolve(np.bincount(self._hours, values), bell / bell.sum())
+        return np.asarray(sums[self._hours + 3 * hours])
