@@ -51,7 +51,7 @@ def zone_in(label: str) -> dt.tzinfo | None:
     # "CET" and "local (UTC+1)" are as often put over clocks that change in summer; "UTC_1" has
     # lost its sign.
     unclear = {"CET", "LOCAL", "LDT", "BST", "DST", "PLUS", "MINUS", "NOT"} & set(found)
-    if len(offsets) != 1 or unclear or re.search(r"(UTC|GMT)[._]+[1-9]", words):
+    if len(offsets) != 1 or unclear or re.search(r"(UTC|GMT)[._ ]*0?[1-9]", words):
         return None
     return fixed_zone(offsets.pop())
 
@@ -109,6 +109,13 @@ def _both_readings(
         )
     one, other = to_instants(summer), to_instants(winter)
     return np.minimum(one, other), np.maximum(one, other)
+
+
+def standard_time(zone: dt.tzinfo, clock: int) -> dt.tzinfo:
+    """The zone without its summer time, as it was in the year of `clock`."""
+    year = np.datetime64(int(clock), "us").astype("datetime64[Y]").item().year
+    seasons = (zone.utcoffset(dt.datetime(year, month, 15)) for month in (1, 7))
+    return fixed_zone(min(offset or dt.timedelta() for offset in seasons) / dt.timedelta(hours=1))
 
 
 def snapped(instants: Instants) -> Instants:

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tidestore.arrays import Floats, Instants, Integers
 from tidestore.errors import InputError
@@ -48,7 +50,7 @@ def screened(draft: Draft, options: ReadOptions) -> Record:
     rows = {table: Rows.empty(table) for table in COLUMNS}
     if draft.heights is not None:
         heights_m, flags = _flagged(draft, draft.heights, options)
-        columns = {"height_m": heights_m, "flag": flags}
+        columns: dict[str, NDArray[Any]] = {"height_m": heights_m, "flag": flags}
         if draft.turns is not None:
             columns |= {"kind": draft.turns[:, 0], "label": draft.turns[:, 1]}
         table = "observations" if draft.turns is None else "turning_points"

@@ -38,6 +38,16 @@ def check_expansion(packed: int, expanded: int) -> None:
         )
 
 
+def check_packing(values: int, size: int) -> None:
+    """Refuse a small binary file that declares far more values than it can really hold."""
+    check_rows(values)
+    if values > max(MOST_ROWS // 10, GREATEST_EXPANSION * size):
+        raise InputError(
+            f"It declares {values:,} values in {size:,} bytes, which is past the limit of "
+            f"{GREATEST_EXPANSION} a byte. Write it again without the empty part."
+        )
+
+
 def check_columns(columns: int) -> int:
     if columns > MOST_COLUMNS:
         raise InputError(f"It has more than the limit of {MOST_COLUMNS:,} columns. Delete some.")

@@ -5,6 +5,7 @@ replaces a measured one.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from tidestore.errors import InputError, note
 from tidestore.formats.record import Record, rows_of
 from tidestore.formats.rows import COLUMNS, Flag, Kind, Rows
 from tidestore.formats.site import same_datum
-from tidestore.times import HOUR, to_timestamp
+from tidestore.times import DAY, HOUR, to_timestamp
+
+_GREATEST_STEP_M = 0.5
 
 
 def merged_records(records: Sequence[Record]) -> Record:
@@ -49,9 +52,7 @@ def common_datum(earlier: str | None, later: str | None) -> str | None:
             f"stations; or, if the two zeros are really one, say so with --datum '{earlier}'."
         )
     if bool(earlier) != bool(later):
-        note(
-            f"Heights with no stated datum were taken to be above {earlier or later}, like the rest."
-        )
+        note(f"Heights of unstated datum were taken to be above {earlier or later}, like the rest.")
     return earlier or later
 
 
@@ -64,6 +65,8 @@ def merged(table: str, parts: Sequence[Rows]) -> Rows:
         return merged_weather(Rows.joined(parts))
     if table == "turning_points":
         parts = _without_revised_turns(parts)
+    else:
+        _remark_on_steps(parts)
     rows = Rows.joined(parts)
     if rows.increasing:
         return rows
@@ -105,6 +108,22 @@ def _without_revised_turns(parts: Sequence[Rows]) -> list[Rows]:
             revised |= (part["kind"] == kind) & (after > before) & ~np.isin(part.instants, times)
         kept.insert(0, part.take(~revised))
     return kept
+
+
+def _remark_on_steps(parts: Sequence[Rows]) -> None:
+    """Point out parts whose mean levels differ more than the seasons make them."""
+    levels = []
+    for part in parts:
+        good = part["flag"] == Flag.GOOD
+        if good.sum() > 150 and np.ptp(part.instants[good]) >= 7 * DAY:
+            levels.append((part["height_m"][good].mean(), part.instants[0]))
+    for (earlier, _), (later, start) in pairwise(levels):
+        if abs(later - earlier) > _GREATEST_STEP_M:
+            note(
+                f"The heights from {to_timestamp(start):%Y-%m-%d} lie {later - earlier:+.2f} m from "
+                "those that they join. Are the datum and the unit the same?"
+            )
+            return
 
 
 def _remark_on_replacements(good: Rows) -> None:

@@ -64,7 +64,7 @@ class ReadOptions:
     def settled_zone(self, stated: dt.tzinfo | None) -> dt.tzinfo | None:
         """The file's own zone if it has one, else the caller's."""
         if stated and self.zone and str(stated) != str(self.zone):
-            self.note(f"Its times are in {stated}, so the time zone {self.zone} was not applied.")
+            self.note(f"It gives its own time zone, so {self.zone} was not applied.")
         return stated or self.zone
 
 

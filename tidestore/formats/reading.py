@@ -20,7 +20,7 @@ from tidestore.formats.gauges import (
     workbook,
 )
 from tidestore.formats.merging import merged_records
-from tidestore.formats.options import NO_ROWS, NotARecordError, ReadOptions
+from tidestore.formats.options import NO_ROWS, NotARecordError, ReadOptions, quoted
 from tidestore.formats.record import Record, relabelled
 from tidestore.formats.sources import Paths, PlainFile, matching_paths, naming, unpacked
 from tidestore.formats.stations import one_station
@@ -77,8 +77,8 @@ def _records_in(path: Path, options: ReadOptions) -> list[Record]:
                 strangers[file.name] = refusal
     if not records:
         raise next(iter(strangers.values()), InputError(f"{path}: It holds no files. Check it."))
-    for refusal in strangers.values():
-        note(f"Left out {str(refusal).partition('. ')[0]}.")
+    for reason in strangers.values():
+        note(f"Left out {str(reason).partition('. ')[0]}.")
     return records
 
 
@@ -92,8 +92,11 @@ def _drafts(file: PlainFile, options: ReadOptions) -> Sequence[Draft]:
     text = TextFile(file.path)
     if not text.head.strip():
         raise NotARecordError("It is empty. Check that the download is complete.")
-    for reader in _TEXT_FORMATS:
-        if reader.recognises(text):
-            drafts: list[Draft] = reader.read(text, options)
-            return drafts
-    return tables.read(delimited_table(text), options)
+    reader = next((reader for reader in _TEXT_FORMATS if reader.recognises(text)), None)
+    drafts = reader.read(text, options) if reader else tables.read(delimited_table(text), options)
+    names = [draft.site.name for draft in drafts if not (draft.site.name or "").isascii()]
+    if names and text.in_code_page:
+        options.note(
+            f"Read {quoted(names[0])} as Windows-1252. If that is wrong, save it as UTF-8."
+        )
+    return drafts

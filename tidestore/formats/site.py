@@ -61,7 +61,9 @@ def same_datum(one: str, other: str) -> bool:
 
 
 def _meant(text: str | None) -> str | None:
-    return None if text is None or slug(text) in _NO_NAME else " ".join(text.split())
+    if text is None or slug(text) in _NO_NAME:
+        return None
+    return " ".join("".join(" " if unicodedata.category(c) == "Cc" else c for c in text).split())
 
 
 def _within(degrees: float | None, limit: float) -> float | None:

@@ -13,16 +13,14 @@ def by_station(records: Sequence[Record]) -> dict[str, list[Record]]:
 
     Those that name no station join the only one that is named, or else stand under "".
     """
-    names = {
-        _code(record): slug(record.name) for record in records if record.name and _code(record)
-    }
+    names = {_code(record): _name(record) for record in records if record.name and _code(record)}
     codes = defaultdict(set)
     for code, name in names.items():
         codes[name, code and code[0]].add(code)
     stations = defaultdict(list)
     for record in records:
         code = _code(record)
-        name = names.get(code) or slug(record.name or "")
+        name = names.get(code) or _name(record)
         # One agency's two gauges of one name are two stations; two agencies' gauges are one.
         namesakes = code is not None and len(codes[name, code[0]]) > 1
         stations[slug(f"{name} {code[1]}") if code and (namesakes or not name) else name].append(
@@ -50,7 +48,7 @@ def one_station(records: Sequence[Record], wanted: str | None) -> list[Record]:
 
 
 def matching(stations: dict[str, list[Record]], wanted: object) -> list[str]:
-    """The ids of the stations that have this id, name or code; failing that, whose name begins so."""
+    """The ids of the stations with this id, name or code; failing that, whose id begins so."""
     wanted = slug(str(wanted)).lstrip("0")
     aliases = {
         key: {slug(text or "").lstrip("0") for r in records for text in (key, r.name, r.station_id)}
@@ -63,6 +61,12 @@ def matching(stations: dict[str, list[Record]], wanted: object) -> list[str]:
 def listed(stations: dict[str, list[Record]]) -> str:
     shown = [station_of(records[-1]) for records in list(stations.values())[:20]]
     return "; ".join(shown + [f"and {len(stations) - 20} more"] * (len(stations) > 20))
+
+
+def _name(record: Record) -> str:
+    """`Honolulu, Hawaii` is honolulu, where a code will tell it from any namesake."""
+    name = record.name or ""
+    return slug(name.partition(",")[0] if record.station_id else name)
 
 
 def _code(record: Record) -> tuple[str | None, str] | None:

@@ -59,6 +59,7 @@ class TextFile:
             raise NotARecordError(
                 "It is not text, NetCDF, Parquet, xlsx, gzip or zip. Export it as CSV."
             )
+        self.in_code_page = opening != start.decode(self._encoding, "replace")
         opening = re.sub(r"\r\n?", "\n", opening)
         if len(start) == _HEAD and "\n" in opening:
             opening = opening[: opening.rindex("\n")]
@@ -73,13 +74,14 @@ class TextFile:
         first = 1
         with self._path.open(encoding=self._encoding, errors=_FALLBACK) as stream:
             while text := stream.read(_BLOCK):
-                text = _plain(text + stream.readline(LONGEST_LINE + 1)).removesuffix("\n")
+                rest = stream.readline(LONGEST_LINE + 1)
+                text = _plain(text + rest).removesuffix("\n")
                 texts = pc.utf8_trim(pc.split_pattern(pa.array([text]), "\n").values, " ")
                 numbers = np.arange(first, first + len(texts))
                 lengths = pc.binary_length(texts).to_numpy()
-                if lengths.max() > LONGEST_LINE:
+                if max(lengths.max(), len(rest)) > LONGEST_LINE:
                     raise InputError(
-                        f"Line {numbers[lengths.argmax()]} is past the limit of "
+                        f"Line {numbers[-1 if len(rest) > LONGEST_LINE else lengths.argmax()]} is past the limit of "
                         f"{LONGEST_LINE:,} characters. Put each time on a line of its own."
                     )
                 first += len(texts)

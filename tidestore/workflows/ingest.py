@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from tidestore.errors import ConflictError, InputError
+from tidestore.errors import ConflictError, InputError, note
 from tidestore.formats.merging import merged_records
 from tidestore.formats.options import ReadOptions
 from tidestore.formats.reading import read_files
@@ -74,7 +74,7 @@ def _check_id(station_id: str) -> None:
         raise InputError(f"A station's id is text, not {station_id!r}. Put it in quotes.")
     if not station_id or station_id != station_id.strip() or not station_id.isprintable():
         raise InputError(
-            f"{station_id!r} cannot be a station's id. Give printable text with no space at its ends."
+            f"{station_id!r} cannot be a station's id. Give printable text without outer spaces."
         )
 
 
@@ -105,7 +105,10 @@ def _assigned(records: Sequence[Record], station_id: str | None) -> dict[str, li
             f"There are {len(stations)} stations: {listed(stations)}. Choose one with --select "
             "(in Python, select=), or give no station id to ingest them all."
         )
-    return {station_id: stations[matches[0]]}
+    chosen = stations.pop(matches[0])
+    if stations:
+        note(f"Left out the other stations: {listed(stations)}.")
+    return {station_id: chosen}
 
 
 def _id_from_file(source: Source, stations: int) -> str:

@@ -16,8 +16,7 @@ from tidestore.formats.site import Site, datum_symbol
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.times import DAY, checked_instant, to_timestamp
-from tidestore.workflows.stations import Station
-from tidestore.workflows.stations import distances_km
+from tidestore.workflows.stations import Station, distances_km
 
 # Agencies round positions, and move gauges about a harbour.
 _FARTHEST_KM = 25.0
@@ -92,8 +91,14 @@ def stage_record(
         transaction.replace("turning_points", None, where=detected)
     levels_changed = any(any(counts[table]) for table in counts.keys() - {"weather"})
     if levels_changed or (has_heights(record) and datum != before.get("datum")):
-        summary = {"station_id": station_id, "datum": datum, **_extent(record, {} if afresh else before)}
-        transaction.upsert("records", summary | {"record_version": before.get("record_version", 0) + 1})
+        summary = {
+            "station_id": station_id,
+            "datum": datum,
+            **_extent(record, {} if afresh else before),
+        }
+        transaction.upsert(
+            "records", summary | {"record_version": before.get("record_version", 0) + 1}
+        )
     return Ingested(station_id, record, *map(sum, zip((0, 0, 0), *counts.values(), strict=True)))
 
 
@@ -162,6 +167,13 @@ def _stage_rows(
     start, end = span or (None, None)
     columns = ["time", *COLUMNS[table]]
     old = Rows.from_arrow(table, snapshot.read(table, where, start=start, end=end, columns=columns))
+    if span and table != "turning_points":
+        # Most of a file that comes again is the same, and merging it would double the memory.
+        same = _compared(old, new)[1]
+        if same.all():
+            return 0, 0, 0
+        if same.any():
+            old, new = old.take(~_compared(new, old)[1]), new.take(~same)
     rows = merged(table, [old, new]) if span else new
     known, same = _compared(old, rows)
     removed = len(old) - int(known.sum())

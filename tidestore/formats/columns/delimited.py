@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -15,7 +15,6 @@ from tidestore.formats.columns.dates import split_stamp
 from tidestore.formats.columns.header import described_table, find_header, is_data
 from tidestore.formats.columns.table import Block, Table
 from tidestore.formats.options import bad_row
-from tidestore.formats.site import Site
 from tidestore.formats.text import Lines, TextFile
 
 SPACES = " "
@@ -40,7 +39,11 @@ def delimited_table(text: TextFile) -> Table:
     above = [line for _, line in head[: header.top]]
     headings = [line for _, line in head[header.top : header.first_row]]
     after = head[header.first_row - 1][0] if header.first_row else 0
-    blocks = _blocks(text, after, delimiter, len(header.names), above + headings)
+    width = len(header.names)
+    blocks = (
+        spaced_block(lines, width) if delimiter == SPACES else _split(lines, delimiter, width)
+        for lines in _data_lines(text, after, delimiter, above + headings)
+    )
     data = [
         row
         for row, (_, line) in zip(rows[header.first_row :], head[header.first_row :], strict=True)
@@ -49,12 +52,25 @@ def delimited_table(text: TextFile) -> Table:
     return described_table(header.names, data, blocks, above)
 
 
-def spaced_table(text: TextFile, after_line: int, names: Sequence[str], site: Site) -> Table:
-    """The table of a format whose reader knows where it starts and what its columns are."""
-    lines = [line for number, line in _opening(text) if number > after_line]
-    rows = [_cells(line, SPACES) for line in lines if not line.startswith(_COMMENT)]
-    blocks = _blocks(text, after_line, SPACES, len(names), [])
-    return replace(described_table(names, rows, blocks, []), site=site)
+def spaced_table(
+    text: TextFile, after_line: int, names: Sequence[str], gaps: Mapping[str, str] = {}
+) -> Table:
+    """The table of a format whose reader knows where it starts and what its columns are.
+
+    `gaps` maps patterns to replacements that mark the cells which the format leaves blank.
+    """
+
+    def blocks() -> Iterator[Block]:
+        for lines in _data_lines(text, after_line, SPACES, above):
+            for pattern, marked in gaps.items():
+                texts = pc.replace_substring_regex(lines.texts, pattern, marked)
+                lines = Lines(lines.numbers, texts)
+            yield spaced_block(lines, len(names))
+
+    head = _opening(text)
+    above = [line for number, line in head if number <= after_line]
+    data = [line for number, line in head if number > after_line and not line.startswith(_COMMENT)]
+    return described_table(names, [_cells(line, SPACES) for line in data], blocks(), above)
 
 
 def _opening(text: TextFile) -> list[tuple[int, str]]:
@@ -111,9 +127,9 @@ def _spaced_names(line: str, names: list[str], rows: Sequence[Sequence[str]]) ->
     return readings[0]
 
 
-def _blocks(
-    text: TextFile, after_line: int, delimiter: str, width: int, headings: Sequence[str]
-) -> Iterator[Block]:
+def _data_lines(
+    text: TextFile, after_line: int, delimiter: str, headings: Sequence[str]
+) -> Iterator[Lines]:
     for lines in text.blocks(after_line):
         # Files joined end to end repeat their headings.
         skipped = _mask(pc.is_in(lines.texts, pa.array(headings, pa.string())))
@@ -121,11 +137,7 @@ def _blocks(
         for mark in _COMMENT:
             skipped |= _mask(pc.starts_with(lines.texts, mark))
         if lines := lines.where(~skipped):
-            yield (
-                spaced_block(lines, width)
-                if delimiter == SPACES
-                else _split(lines, delimiter, width)
-            )
+            yield lines
 
 
 def _mask(values: pa.Array) -> Mask:

@@ -1,6 +1,7 @@
 """From a table, in whatever file, to a draft for each station in it."""
 
 import datetime as dt
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from tidestore.arrays import Instants, Integers, Mask
 from tidestore.errors import InputError
 from tidestore.formats import limits
-from tidestore.formats.clocks import from_local, snapped, zone_in
+from tidestore.formats.clocks import from_local, snapped, standard_time, zone_in
 from tidestore.formats.columns.codes import flags_of, turn_of
 from tidestore.formats.columns.headings import Heading
 from tidestore.formats.columns.layout import Layout, find_layout
@@ -21,7 +22,7 @@ from tidestore.formats.columns.numbers import NumberColumn, number_in, unit_in
 from tidestore.formats.columns.stamps import Stamps, clock_times
 from tidestore.formats.columns.table import Table
 from tidestore.formats.draft import Draft
-from tidestore.formats.options import NO_ROWS, ReadOptions, bad_row, quoted, unstated
+from tidestore.formats.options import DATE_ORDERS, NO_ROWS, ReadOptions, bad_row, quoted, unstated
 from tidestore.formats.rows import PRESSURE, Codes, Flag, Kind, Label
 from tidestore.formats.site import Site
 from tidestore.units import metres_per
@@ -64,6 +65,8 @@ def read_table(table: Table, options: ReadOptions) -> list[Draft]:
     zone = options.settled_zone(dt.UTC if cells.in_utc.all() else zone)
     if unit is None or zone is None:
         raise unstated(*["unit"] * (unit is None), *["timezone"] * (zone is None))
+    if re.search(r"(?i)\b(LST|standard time)\b(?!.*LDT)", _time_label(table, layout)):
+        zone = standard_time(zone, cells.clock[0])
     heights, flags = cells.numbers.pop("heights", None), _flags(cells, options)
     turns = _turns(cells) if "turn" in cells.labels else None
     drafts = []
@@ -93,8 +96,20 @@ def _stated_unit(table: Table, layout: Layout) -> str | None:
     return next(filter(None, [*candidates, table.unit, *typed]), None)
 
 
+def _time_label(table: Table, layout: Layout) -> str:
+    return " ".join(table.names[column] for column in layout.times.columns)
+
+
+def _date_order(table: Table, layout: Layout, options: ReadOptions) -> str | None:
+    if len(layout.times.date) > 1:
+        return "ymd"
+    spelt = re.search(r"(?i)\b([dmy])\1*[-/.]([dm])\2*[-/.]([dy])", _time_label(table, layout))
+    stated = "".join(spelt.groups()).lower() if spelt else None
+    return options.date_order or (stated if stated in DATE_ORDERS else table.date_order)
+
+
 def _stated_zone(table: Table, layout: Layout) -> dt.tzinfo | None:
-    labels = [" ".join(table.names[column] for column in layout.times.columns)]
+    labels = [_time_label(table, layout)]
     if "zone" in layout.labels:
         labels += table.cells(layout.labels["zone"])[:1]
     return next(filter(None, map(zone_in, labels)), table.zone)
@@ -135,10 +150,9 @@ def _read_cells(
             labels[role].append(block.text(column).dictionary_encode())
     if not stamps:
         raise InputError(NO_ROWS)
-    order = "ymd" if len(layout.times.date) > 1 else options.date_order or table.date_order
     cells = _Cells(
         np.concatenate([block.lines for block in stamps]),
-        clock_times(stamps, order, options),
+        clock_times(stamps, _date_order(table, layout, options), options),
         np.concatenate([block.in_utc for block in stamps]),
         {name: np.concatenate(numbers.pop(name)) for name in list(numbers)},
         {role: _Words.joined(blocks) for role, blocks in labels.items()},
@@ -219,7 +233,7 @@ def _site(table: Table, layout: Layout, cells: _Cells, row: int) -> Site:
     named = Heading(table.names[layout.heights[0]]).datum if layout.heights else None
     return replace(
         site,
-        code=said.get("code") or site.code,
+        code=said.get("code", "").removesuffix(".0") or site.code,
         name=said.get("name") or site.name,
         datum=said.get("datum") or named or site.datum,
     )

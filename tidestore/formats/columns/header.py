@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import zip_longest
 
-from tidestore.formats.clocks import zone_in
+from tidestore.formats.clocks import hours_east, zone_in
 from tidestore.formats.columns.dates import clock_of, split_stamp
-from tidestore.formats.columns.headings import TIME, Heading
+from tidestore.formats.columns.headings import TIME, Heading, length_unit
 from tidestore.formats.columns.layout import LABELS
 from tidestore.formats.columns.numbers import GAPS, is_number
 from tidestore.formats.columns.table import SAMPLE_ROWS, Block, Table
@@ -68,11 +68,9 @@ def find_header(rows: Sequence[Row]) -> Header:
         while first and len(rows[first - 1]) >= width and any(map(_is_value, rows[first - 1][1:])):
             first -= 1
         return Header([""] * check_columns(width), first, first)
-    top = max(candidates, key=lambda i: (_recognised(rows[i]), not _is_units(rows[i]), i))
+    top = max(candidates, key=lambda i: (_recognised(rows[i]), not _is_subheading(rows[i]), i))
     first = top + 1
-    while first < min(len(rows), top + 4) and not any(
-        cell[:1].isdigit() or _is_value(cell) for cell in rows[first]
-    ):
+    while first < min(len(rows), top + 4) and _is_subheading(rows[first]):
         first += 1
     stacked = zip_longest(*rows[top:first], fillvalue="")
     names = [
@@ -91,28 +89,27 @@ def _could_be_names(row: Row) -> bool:
     return len(filled) > 1 and not any(map(split_stamp, filled)) and not _is_value(filled[0])
 
 
-def _is_units(row: Row) -> bool:
-    return all(
-        not cell or Heading(cell).is_called(r"\w{1,2}|met(re|er)s|feet|utc|gmt|") for cell in row
-    )
+def _is_subheading(row: Row) -> bool:
+    """Whether a row under the names gives their units or types, or rules them off."""
+    if any(map(_is_value, row)):
+        return False
+    if not row[0] or all(re.fullmatch(r"[-=_: ]*|\d+[sdn]|[(\[].*", cell) for cell in row):
+        return True
+    return any(_is_unit(cell) or re.search("(?i)yyyy|hh:mm|^TS$", cell) for cell in row)
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(length_unit(bare := cell.strip("()[] ")) or hours_east(bare) is not None)
 
 
 def _recognised(row: Row) -> int:
     """One point for naming a time, and one for naming a measurement."""
     headings = [Heading(cell) for cell in row[:60] if cell and len(cell) < 200]
     times = [heading for heading in headings if heading.has(TIME - {"utc", "gmt"})]
-    measured = any(
-        heading.height_rank == 3
-        or heading.weather
-        or heading.is_predicted
-        or (
-            heading.height_rank == 2
-            and len(heading.words[0]) > 2
-            and not heading.is_called("met(re|er)s|feet")
-        )
-        for heading in headings
-        if heading not in times
-    )
+    others = [
+        heading for heading in headings if heading not in times and not _is_unit(heading.text)
+    ]
+    measured = any(h.height_rank > 1 or h.weather or h.is_predicted for h in others)
     return bool(times) + measured
 
 
@@ -129,9 +126,12 @@ def described_table(
         )
         for role, pattern in LABELS.items()
     }
+    if split_stamp(said["datum"] or ""):
+        said["datum"] = None  # In German and Dutch the word means "date".
     prose = "\n".join(above)
-    times_in = re.search(r"\btimes (?:are )?(?:given )?(?:in )?(.{1,30})", prose, re.IGNORECASE)
-    heights_in = re.search(r"\b(?:height|level)s? (?:are |is )?in (\w+)", prose, re.IGNORECASE)
+    times_in = re.search(r"\btimes (?:are )?(?:given )?(?:[io]n )?(.{1,30})", prose, re.IGNORECASE)
+    heights_in = re.search(r"(?i)\b(?:heights?|levels?|data) (?:are |is )?in (\w+)", prose)
+    above_datum = re.search(r"\bin \w+ above ([A-Z][A-Z\d]+)\b", prose)
     return Table(
         names=names,
         sample=sample,
@@ -142,7 +142,7 @@ def described_table(
             said["name"],
             degrees(said["latitude"]),
             degrees(said["longitude"]),
-            said["datum"],
+            said["datum"] or (above_datum[1] if above_datum else None),
         ),
         unit=Heading(said["unit"] or (heights_in[1] if heights_in else "")).unit,
         zone=zone_in(said["zone"] or (times_in[1] if times_in else "")),
@@ -151,8 +151,14 @@ def described_table(
 
 def key_values(lines: Iterable[str]) -> Mapping[str, str]:
     """What lines such as `# Latitude: 51.1` and `Station_Name,Halifax` say, by slug of key."""
-    pairs = (re.match(r"([^:=,;\t]+)[:=,;\t]+(.*)", line.replace('"', "")) for line in lines)
-    return {slug(pair[1]): pair[2].strip(" ,;\t") for pair in pairs if pair}
+    said = {}
+    for line in lines:
+        if pair := re.match(r"([^:=,;\t]+)[:=]?([,;\t]?)[,;\t]*(.*)", line.replace('"', "")):
+            key, delimiter, value = pair.groups()
+            # Further cells are no part of the value, but "Vancouver, BC" is one name.
+            first = re.split(f"{delimiter}(?! )", value)[0] if delimiter else value
+            said[slug(key)] = first.strip(" ,;\t")
+    return {key: value for key, value in said.items() if value}
 
 
 def degrees(text: str | None) -> float | None:

@@ -39,10 +39,11 @@ _PREDICTED = _words(
     "simulated harmonic fitted verwachting astronomisch berekend vorhersage prevision prd"
 )
 _NOT_HEIGHT = _words(
-    "residual residuals resid surge anomaly sigma std stdev error uncertainty inferred limit "
+    "residual residuals resid surge anomaly sigma std stdev error uncertainty inferred limit limittol "
     "temp temperature wave waves wind gust pressure pres baro barometric salinity conductivity "
     "humidity battery voltage discharge flow speed velocity direction rain rainfall visibility "
-    "kpa hpa pa psi mb mbar dbar degc celsius volts latitude longitude lon id index count number"
+    "kpa hpa pa psi mb mbar dbar degc celsius volts latitude longitude lon id index count number "
+    "distance range airgap hs hm0"
 )
 FLAG = _words("flag flags qc quality qualifier qf qa kwaliteit")
 _DATUMS = _words("mllw mlw msl mtl mhw mhhw navd navd88 ngvd29 stnd nap cd acd odn lat ahd igld")
@@ -98,7 +99,7 @@ class Heading:
         if not units and self.words[-1] == "in" and len(self.words) > 1:
             return "inch"
         # "0.1 mm" and "m x 100" are scaled, and "m/s" is no length.
-        scaled = re.search(r"\d ?[cm]?m\b|\b[cm]?m ?([x*] ?\d|/)", self.text, re.IGNORECASE)
+        scaled = re.search(r"\b\d+ ?[cm]?m\b|\b[cm]?m ?([x*] ?\d|/)", self.text, re.IGNORECASE)
         return units.pop() if len(units) == 1 and not scaled else None
 
     @property

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 from tidestore.errors import InputError
 from tidestore.formats.columns.codes import turn_of
+from tidestore.formats.columns.dates import split_stamp
 from tidestore.formats.columns.headings import FLAG, Heading, weather_factor
 from tidestore.formats.columns.numbers import GAPS, is_number
 from tidestore.formats.columns.table import Table
 from tidestore.formats.columns.time_columns import TimeColumns, find_time_columns
 from tidestore.formats.options import NotARecordError, ReadOptions, quoted
+from tidestore.formats.rows import Kind
 from tidestore.formats.site import slug
 
 LABELS = {
@@ -80,12 +82,18 @@ def _label_columns(table: Table, free: Mapping[int, Heading]) -> dict[str, int]:
     for column, heading in free.items():
         cells = table.cells(column)
         role = next((role for role, pattern in LABELS.items() if heading.is_called(pattern)), None)
+        if heading.unit:
+            continue
         if role == "name" and cells and cells[0].isdigit():
             role = "code"
+        if cells and split_stamp(cells[0]) and not cells[0].isdigit():
+            continue  # A spare column of dates, perhaps called Datum.
         turns = [turn for cell in cells if (turn := turn_of(cell))]
-        # Both kinds must show, in about equal numbers: a lone L or H may be a quality letter.
-        highs = sum(kind == 0 for kind, _ in turns)
-        if 2 * len(turns) > len(table.sample) and 0.2 < highs / len(turns) < 0.8:
+        # Under another name both kinds must show: a lone L or H may be a quality letter.
+        if 2 * len(turns) > len(table.sample) and (
+            heading.is_called("ty|type|kind|event")
+            or 0.2 < sum(kind is Kind.HIGH for kind, _ in turns) / len(turns) < 0.8
+        ):
             role = "turn"
         if role:
             labels.setdefault(role, column)

@@ -37,7 +37,7 @@ class Block:
             if len(extra := np.flatnonzero(filled & (positions - starts[rows] >= width))):
                 raise bad_row(
                     lines[rows[extra[0]]],
-                    f"{quoted(values[positions[extra[0]]])} lies beyond the table's {width} columns",
+                    f"{quoted(values[positions[extra[0]]])} lies past the last column, {width}",
                 )
 
         def column(index: int) -> pa.Array:

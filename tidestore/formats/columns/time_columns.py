@@ -28,6 +28,15 @@ _PARTS = {
     "minute": "minutes?|min|mi|mn|mm|m|minuut|minuto",
     "second": "seconds?|sec|ss|s|sekunde",
 }
+_SPANS = {
+    "year": range(1678, 2262),
+    "month": range(1, 13),
+    "day": range(1, 32),
+    "hour": range(25),
+    "minute": range(60),
+    "second": range(60),
+}
+_WHOLE = re.compile(r"[^.,]+(\.0+)?")
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,6 @@ class TimeColumns:
     """Columns of AM and PM, or of zones."""
     clock_digits: int = 0
     """The width to which a clock such as 130, for 01:30, is padded."""
-    day_of_year: bool = False
     epoch_tick: int = 0
     """For Unix times, the microseconds in one."""
 
@@ -55,23 +63,24 @@ class TimeColumns:
         if len(self.date) == 1:
             dates, clocks = split_stamps(block.lines, block.text(self.date[0]))
         else:
-            parts = [_whole(block.text(column)) for column in self.date]
-            parts[-1] = pc.utf8_lpad(parts[-1], 3 if self.day_of_year else 0, "0")
-            dates, clocks = (
-                pc.binary_join_element_wise(pc.utf8_lpad(parts[0], 2, "0"), *parts[1:], "-"),
-                None,
-            )
+            dates, clocks = self._joined_dates(block), pa.repeat("", len(block.lines))
         if self.clock:
-            parts = [block.text(column) for column in self.clock]
-            if (row := pc.index(parts[0], "").as_py()) >= 0:
-                raise unreadable_time(block.lines[row], "")
-            parts[0] = pc.utf8_lpad(_whole(parts[0]), self.clock_digits, "0")
-            clocks = pc.binary_join_element_wise(*parts[:1], *map(_whole, parts[1:]), ":")
-        elif clocks is None:
-            clocks = pa.repeat("", len(dates))
+            clocks = self._joined_clocks(block)
         if self.suffixes:
             clocks = pc.binary_join_element_wise(clocks, *map(block.text, self.suffixes), " ")
         return Stamps.of_text(block.lines, dates, clocks)
+
+    def _joined_dates(self, block: Block) -> pa.Array:
+        year, *rest = (_whole(block.text(column)) for column in self.date)
+        if len(rest) == 1:  # the day of the year
+            rest = [pc.utf8_lpad(rest[0], 3, "0")]
+        return pc.binary_join_element_wise(pc.utf8_lpad(year, 2, "0"), *rest, "-")
+
+    def _joined_clocks(self, block: Block) -> pa.Array:
+        hour, *rest = (_whole(block.text(column)) for column in self.clock)
+        if (row := pc.index(hour, "").as_py()) >= 0:
+            raise unreadable_time(block.lines[row], "")
+        return pc.binary_join_element_wise(pc.utf8_lpad(hour, self.clock_digits, "0"), *rest, ":")
 
     def _counted(self, block: Block, cells: pa.Array) -> Stamps:
         if self.epoch_tick:
@@ -90,7 +99,7 @@ class TimeColumns:
 
 def find_time_columns(table: Table) -> TimeColumns:
     """Go by what the cells hold; by the names only where the cells are bare numbers."""
-    parts = _named_parts(table)
+    parts = _named_parts(table) if any(table.names) else _unnamed_parts(table)
     stamped = [c for c in range(len(table.names)) if _mostly(table, c, split_stamp)]
     named = [c for c in stamped if Heading(table.names[c]).has(TIME)]
     # Eight digits under some other name are an identifier that happens to read as a date.
@@ -106,7 +115,7 @@ def find_time_columns(table: Table) -> TimeColumns:
     else:
         return _unix_times(table)
     clock, digits = _clock_columns(table, date, parts)
-    return TimeColumns(date, clock, _suffixes(table, date + clock), digits, len(date) == 2)
+    return TimeColumns(date, clock, _suffixes(table, date + clock), digits)
 
 
 def _mostly(table: Table, column: int, test: Callable[[str], object]) -> bool:
@@ -134,22 +143,26 @@ def _has_clock(table: Table, column: int) -> bool:
 def _named_parts(table: Table) -> dict[str, int]:
     """The columns called year, month and so on. The first `mm` is a month; the second, minutes."""
     parts: dict[str, int] = {}
-    for column, name in enumerate(table.names):
-        heading = Heading(name)
+    for column, heading in enumerate(map(Heading, table.names)):
+        # A lone letter counts only in a run of parts, and over whole numbers: `h` may be a height.
+        in_run = len(heading.words[0]) > 1 or column - 1 in parts.values()
+        whole = _mostly(table, column, _WHOLE.fullmatch)
         for part, pattern in _PARTS.items():
-            # A lone letter counts only in its place in a run of parts: `h` and `m` are heights too.
-            in_run = len(heading.words[0]) > 2 or part == "year" or column - 1 in parts.values()
-            whole = part == "second" or _mostly(
-                table, column, re.compile(r"[^.,]+(\.0+)?").fullmatch
-            )
-            if (
-                part not in parts
-                and heading.is_called(f"({pattern}){_ZONE}")
-                and whole
-                and (in_run or heading.words[0] in ("hr", "hh", "dd", "mo", "dy"))
-            ):
+            fits = (in_run or part == "year") and (whole or part == "second")
+            if fits and part not in parts and heading.is_called(f"({pattern}){_ZONE}"):
                 parts[part] = column
                 break
+    return parts
+
+
+def _unnamed_parts(table: Table) -> dict[str, int]:
+    """In a table without names, leading columns whose values run as year, month and so on."""
+    parts = {}
+    for column, (part, span) in enumerate(list(_SPANS.items())[: len(table.names) - 1]):
+        fitting = [number_in(cell) in span for cell in table.cells(column)[:40]]
+        if sum(fitting) <= 0.9 * len(fitting):
+            break
+        parts[part] = column
     return parts
 
 

@@ -42,6 +42,6 @@ def read(text: TextFile, options: ReadOptions) -> list[Draft]:
         source="BODC",
     )
     names = ["Cycle", "Date", "Time", *parameters]
-    table = spaced_table(text, text.head.count("\n", 0, columns.end()) + 1, names, site)
-    table = replace(table, unit="m", zone=dt.UTC, fill_value=-99)
+    table = spaced_table(text, text.head.count("\n", 0, columns.end()) + 1, names)
+    table = replace(table, site=site, unit="m", zone=dt.UTC, fill_value=-99)
     return read_table(table, replace(options, column=options.column or levels[0]))

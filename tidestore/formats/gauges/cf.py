@@ -72,8 +72,30 @@ def _check_whole(dataset: Any, path: Path) -> None:
     """The library reads zeros, without complaint, past the end of a classic file cut short."""
     if dataset.data_model.startswith("NETCDF3"):
         declared = sum(math.prod(v.shape) * v.dtype.itemsize for v in dataset.variables.values())
-        if path.stat().st_size < declared:
+        if path.stat().st_size < _least_header_bytes(dataset) + declared:
             raise InputError("It is cut short. Download it again.")
+
+
+def _least_header_bytes(dataset: Any) -> int:
+    """A classic header is a list of counts, each of four bytes, and of text padded to four."""
+
+    def padded(value: Any) -> int:
+        size = len(value) if isinstance(value, str | bytes) else np.asarray(value).nbytes
+        return -(-size // 4) * 4
+
+    def attributes(holder: Any) -> int:
+        return sum(12 + padded(name) + padded(holder.getncattr(name)) for name in holder.ncattrs())
+
+    dimensions = sum(8 + padded(name) for name in dataset.dimensions)
+    variables = (
+        28 + padded(v.name) + 4 * v.ndim + attributes(v) for v in dataset.variables.values()
+    )
+    return 32 + dimensions + attributes(dataset) + sum(variables)
+
+
+def _check_size(variable: Any) -> None:
+    size = Path(variable.group().filepath()).stat().st_size
+    limits.check_packing(math.prod(variable.shape), size)
 
 
 def text(holder: Any, attribute: str) -> str:
@@ -87,9 +109,9 @@ def is_numeric(variable: Any) -> bool:
 
 def numbers(variable: Any) -> Floats:
     """The values, scaled, with NaN for those that are masked."""
-    limits.check_rows(math.prod(variable.shape))
+    _check_size(variable)
     stored = np.ma.asarray(variable[...])
-    values: Floats = stored.astype(np.float64).filled(np.nan)
+    values: Floats = np.ma.filled(stored.astype(np.float64), np.nan)
     # Single precision turns 4.66 into 4.6600002, and so does a scale factor kept in it.
     inexact = stored.dtype == np.float32 or text(variable, "scale_factor")
     return values.round(5) if inexact and not _is_time(variable) else values
@@ -124,7 +146,7 @@ def time_dimension(dataset: Any, time: Any) -> str:
 
 def instants(time: Any, options: ReadOptions) -> tuple[Instants, Mask]:
     """The times, which CF has in UTC unless their units give an offset, and which are present."""
-    import cftime
+    import netCDF4
 
     units, calendar = text(time, "units"), text(time, "calendar").casefold() or "standard"
     if calendar not in _CALENDARS:
@@ -134,7 +156,7 @@ def instants(time: Any, options: ReadOptions) -> tuple[Instants, Mask]:
     options.settled_zone(dt.UTC)
     tick, _, origin = units.casefold().partition(" since ")
     fine = {"nanoseconds": 1e-9, "microseconds": 1e-6, "milliseconds": 1e-3}.get(tick)
-    # cftime passes over an offset unless its hour has two digits.
+    # The library passes over an offset unless its hour has two digits.
     origin = (
         re.sub(r"(?<=\d) ?(?:utc|gmt)? ?([+-])(\d)(?=(:\d\d)?$)", r" \g<1>0\2", origin)
         if ":" in origin
@@ -142,7 +164,7 @@ def instants(time: Any, options: ReadOptions) -> tuple[Instants, Mask]:
     )
     units = f"{'seconds' if fine else tick} since {origin.upper()}"
     try:
-        start, next_day = cftime.date2num(
+        start, next_day = netCDF4.date2num(
             [dt.datetime(1970, 1, 1), dt.datetime(1970, 1, 2)], units, calendar
         )
     except (ValueError, TypeError):
@@ -161,6 +183,7 @@ def instants(time: Any, options: ReadOptions) -> tuple[Instants, Mask]:
 
 def flags(dataset: Any, variable: Any) -> Codes:
     """The worst that the variable's quality variables say of each value."""
+    _check_size(variable)
     worst = np.zeros(variable.shape, np.uint8)
     suffixed = [
         variable.name + suffix for suffix in ("_QC", "_qc", "_flag", "_qc_agg", "_quality_flag")
@@ -230,7 +253,7 @@ def station_text(dataset: Any, name: str, station: int) -> str:
         and is_station_dimension(dataset, variable.dimensions[0])
         and name == "version"
     )
-    limits.check_rows(math.prod(variable.shape))
+    _check_size(variable)
     entry = variable[station] if one_each else variable[...]
     if spelt:
         return (

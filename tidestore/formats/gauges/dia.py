@@ -158,7 +158,7 @@ def _even_times(series: _Series, count: int, options: ReadOptions) -> Instants:
         # The values carry no times, so one that is lost would shift all those after it.
         problem = f"a block begins that has {count:,} values for {expected:,} times"
         raise bad_row(series.line, problem, "Download it again.")
-    return first + step * np.arange(count, dtype=np.int64)
+    return np.arange(first, last + 1, step, dtype=np.int64)
 
 
 def _turns(entries: Block) -> Codes:

@@ -51,7 +51,8 @@ def read(text: TextFile, options: ReadOptions) -> list[Draft]:
         return np.where(quality == Flag.GOOD, unused, quality)
 
     table = replace(
-        spaced_table(text, 0, names, site),
+        spaced_table(text, 0, names),
+        site=site,
         unit="m",
         zone=fixed_zone(hours) if hours is not None and abs(hours) <= 14 else None,
         fill_value=number_in(_said(text, "NULL VALUE") or ""),

@@ -10,7 +10,7 @@ import numpy as np
 from tidestore.arrays import Floats, Integers
 from tidestore.errors import InputError
 from tidestore.formats import limits
-from tidestore.formats.columns.headings import Heading, length_unit, weather_factor
+from tidestore.formats.columns.headings import Heading, weather_factor
 from tidestore.formats.columns.layout import named_column
 from tidestore.formats.draft import Draft
 from tidestore.formats.gauges import cf
@@ -56,8 +56,9 @@ def _level(dataset: Any, options: ReadOptions) -> Any:
         variable for variable, rank in zip(series, ranks, strict=True) if rank == max(ranks) > 1
     ]
     if len(best) > 1:
+        names = ", ".join(quoted(variable.name) for variable in best[:20])
         raise InputError(
-            f"Several variables could be the heights: {', '.join(quoted(v.name) for v in best[:20])}. "
+            f"Several variables could be the heights: {names}. "
             "Choose one with --column (in Python, column=)."
         )
     if not best and (predicted := [v.name for v in series if _is_predicted(v)]):
@@ -81,14 +82,14 @@ def _rank(variable: Any) -> int:
         return 0
     if standard.startswith(_LEVELS):
         return 4
-    if (unit and not length_unit(unit)) or standard or cf.text(variable, "axis"):
+    if (unit and not Heading(unit).unit) or standard or cf.text(variable, "axis"):
         return 0
     ranks = [Heading(name).height_rank for name in (variable.name, cf.text(variable, "long_name"))]
     return 0 if 0 in ranks else max(ranks)
 
 
 def _heights(dataset: Any, level: Any, options: ReadOptions) -> Iterator[Draft]:
-    unit = options.settled_unit(cf.text(level, "units") or None)
+    unit = options.settled_unit(Heading(cf.text(level, "units")).unit)
     if unit is None:
         raise unstated("unit")
     for station, draft, values in _series(dataset, level, options):
@@ -161,25 +162,25 @@ def _stations(
     ]
     if len(spread) > 1:
         raise InputError(
-            f"{quoted(variable.name)} is a grid over {' and '.join(spread)}, not a station's series. "
-            "Cut out one point."
+            f"{quoted(variable.name)} is a grid over {' and '.join(spread)}, not a "
+            "station's series. Cut out one point."
         )
     cells = np.moveaxis(np.arange(values.size).reshape(values.shape), axis, -1)
     times = np.moveaxis(np.arange(time.size).reshape(time.shape), time.dimensions.index(along), -1)
-    cells, times = (array.reshape(-1, values.shape[axis]) for array in (cells, times))
+    cells = cells.reshape(-1, values.shape[axis])
+    when = np.broadcast_to(times.reshape(-1, values.shape[axis]), cells.shape)
     limits.check_stations(len(cells))
-    times = np.broadcast_to(times, cells.shape)
     filled = [row for row in range(len(cells)) if np.isfinite(values.ravel()[cells[row]]).any()]
     if not spread or cf.is_station_dimension(dataset, spread[0]):
         for row in filled or [0]:
-            yield row, cells[row], times[row]
+            yield row, cells[row], when[row]
     elif len(filled) > 1:
         raise InputError(
             f"{quoted(variable.name)} has {len(filled)} series along {spread[0]}, which is not "
             "named as stations. Cut out one, or add a variable station_name."
         )
     else:  # Copernicus gives each instrument of a platform a depth of its own.
-        yield 0, cells[(filled or [0])[0]], times[0]
+        yield 0, cells[(filled or [0])[0]], when[0]
 
 
 def _site(dataset: Any, station: int) -> Site:
@@ -192,7 +193,10 @@ def _site(dataset: Any, station: int) -> Site:
     code = said("station_id", "platform_code", "site_code", *cf.identifiers(dataset), "station")
     source = cf.text(dataset, "institution") or cf.text(dataset, "publisher_name") or None
     if uhslc := said("uhslc_id"):
-        code, source = uhslc + cf.station_text(dataset, "version", station).upper(), "UHSLC"
+        code, source = (
+            uhslc.zfill(3) + cf.station_text(dataset, "version", station).upper(),
+            "UHSLC",
+        )
     elif "Copernicus" in cf.text(dataset, "naming_authority"):
         source = "Copernicus Marine"
     name = said("station_name", "platform_name", "site_name") or cf.station_text(

@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from tidestore.errors import InputError
+from tidestore.formats.columns.delimited import spaced_table
 from tidestore.formats.columns.drafting import read_table
 from tidestore.formats.columns.header import degrees
 from tidestore.formats.columns.headings import Heading
@@ -27,24 +28,36 @@ from tidestore.units import length_symbol
 
 _SOURCE = "NOAA CO-OPS"
 _TOLERANCES = r"[frltxn]|.*\b(limit|rate|flat) ?tol.*"
+_LISTING = re.compile(r"^ *Station .*\bDate +Time +WL\w* +Sigma\b.*", re.MULTILINE | re.IGNORECASE)
+# A listing leaves out a sigma that it lacks, or the level too, and then goes on with its flags.
+_GAPS = {r"(:\d\d)((\s+\d+)+)$": r"\1 - -\2", r"(:\d\d\s+-?\d*\.\d+)((\s+\d+)+)$": r"\1 -\2"}
 _ERROR = re.compile(r"(?:.*\n)?\s*(?:Error:|<error>)\s*([^<\n]+)", re.IGNORECASE)
 
 
 def recognises(text: TextFile) -> bool:
-    return text.head.lstrip().startswith(("{", "[{")) or _ERROR.match(text.head[:2000]) is not None
+    is_json = text.head.lstrip().startswith(("{", "[{"))
+    return is_json or bool(_ERROR.match(text.head[:2000]) or _LISTING.search(text.head))
 
 
 def read(text: TextFile, options: ReadOptions) -> list[Draft]:
-    if error := _ERROR.match(text.head[:2000]):
-        raise _error_reply(error[1])
+    if failure := _ERROR.match(text.head[:2000]):
+        raise _error_reply(failure[1])
+    if names := _LISTING.search(text.head):
+        line = text.head.count("\n", 0, names.end()) + 1
+        table = spaced_table(text, line, names[0].split(), _GAPS)
+        return read_table(described(table, options) or table, options)
+    return _read_json(text, options)
+
+
+def _read_json(text: TextFile, options: ReadOptions) -> list[Draft]:
     try:
         reply = json.loads(text.whole())
     except (ValueError, RecursionError) as error:
         raise InputError(f"It is not sound JSON ({error}). Download it again.") from None
     if not isinstance(reply, dict):
         reply = {}
-    if error := reply.get("error"):
-        raise _error_reply(error.get("message", error) if isinstance(error, dict) else error)
+    if failure := reply.get("error"):
+        raise _error_reply(failure.get("message") if isinstance(failure, dict) else failure)
     if "predictions" in reply:
         raise InputError(
             "It holds predictions, and no observations. Ask for the product water_level."
@@ -65,7 +78,8 @@ def read(text: TextFile, options: ReadOptions) -> list[Draft]:
 def _error_reply(message: object) -> InputError:
     said = " ".join("".join(filter(str.isprintable, str(message).replace("\n", " "))).split())
     return InputError(
-        f'It is an error reply from NOAA, not data: "{said[:300]}" Correct the request and download again.'
+        f'It is an error reply from NOAA, not data: "{said[:300]}" '
+        "Correct the request and download again."
     )
 
 
@@ -139,6 +153,8 @@ def described(table: Table, options: ReadOptions) -> Table | None:
         return worst
 
     names = list(table.names)
+    for column in either + inferred + tolerances:
+        names[column] = "Flag"
     for column in called("pressure"):
         names[column] = "Air pressure (mb)"
     if called("speed") and called("direction") and called("gust"):

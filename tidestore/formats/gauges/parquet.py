@@ -21,6 +21,7 @@ SIGNATURE = b"PAR1"
 def read(path: Path, options: ReadOptions) -> list[Draft]:
     try:
         with pq.ParquetFile(path) as file:
+            limits.check_packing(file.metadata.num_rows, path.stat().st_size)
             return _read(file, options)
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(
@@ -30,7 +31,6 @@ def read(path: Path, options: ReadOptions) -> list[Draft]:
 
 def _read(file: pq.ParquetFile, options: ReadOptions) -> list[Draft]:
     groups = [file.metadata.row_group(index) for index in range(file.num_row_groups)]
-    limits.check_rows(file.metadata.num_rows)
     limits.check_bytes(sum(group.total_byte_size for group in groups))
     schema = file.schema_arrow
     flat = [index for index, field in enumerate(schema) if not pa.types.is_nested(field.type)]

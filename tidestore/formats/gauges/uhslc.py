@@ -95,7 +95,7 @@ def _draft(section: _Section, options: ReadOptions) -> Draft:
     heights = np.array(section.heights, np.float64).ravel()
     return Draft(
         site=Site(
-            code=f"{int(said['code'])}{said.get('version', '')}",
+            code=f"{said['code']}{said.get('version', '')}",
             name=section.header["name"],
             latitude=_degrees(said["lat"], said["lat_min"], said["ns"]),
             longitude=_degrees(said["lon"], said["lon_min"], said["ew"]),
@@ -132,8 +132,9 @@ def described(table: Table, options: ReadOptions) -> Table | None:
         site = replace(table.site, source="UHSLC")
         names = ["Datum" if Heading(name).is_called("version") else name for name in table.names]
         return replace(table, names=names, site=site, rounded_times=True, repeats_times=True)
-    bare = re.compile(r"(1[89]|2[01])\d\d,\d\d?,\d\d?,\d\d?,-?\d+")
-    if any(table.names) or not table.sample or not bare.fullmatch(",".join(table.sample[0])):
+    bare = re.compile(r"(1[89]|2[01])\d\d,\d\d?,\d\d?,\d\d?,-?\d+(\.0)?")
+    fitting = sum(bool(bare.fullmatch(",".join(row))) for row in table.sample)
+    if any(table.names) or fitting <= 0.8 * len(table.sample):
         return None
     unit, zone = options.unit or "mm", options.zone or dt.UTC
     if options.unit is None or options.zone is None:
