@@ -9,18 +9,24 @@ from pathlib import Path
 from tidestore.errors import InputError
 
 
-@contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Give a path to write to, which takes the place of `path` if all goes well."""
+def checked_target(path: str | os.PathLike[str]) -> Path:
+    """Refuse a path that cannot be a file's."""
     target = Path(path).expanduser()
     if target.is_dir():
         raise InputError(f"{target} is a folder. Name a file within it.")
+    if not target.parent.is_dir():
+        raise InputError(f"There is no folder {target.parent}. Make it, or write elsewhere.")
+    return target
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Give a path to write to, which takes the place of `path` if all goes well."""
+    target = checked_target(path)
     if target.exists() and not target.is_file():
         yield target  # A device or a pipe cannot be replaced, only written to.
         return
     target = target.resolve()
-    if not target.parent.is_dir():
-        raise InputError(f"There is no folder {target.parent}. Make it, or write elsewhere.")
     draft = target.with_name(f".{os.getpid()}.{target.name}")
     try:
         yield draft

@@ -11,6 +11,8 @@ from tidestore.workflows import reanalyse as reanalysing
 from tidestore.workflows.methods import harmonic
 from tidestore.workflows.planning import Selection
 
+pytestmark = pytest.mark.filterwarnings("ignore::tidestore.TidestoreWarning")
+
 WEEK = ("2020-03-01", "2020-03-08")
 
 
@@ -46,14 +48,14 @@ def test_a_constituent_touches_only_the_stations_that_used_it(store):
 
 def test_a_parameter_touches_only_what_read_it(store):
     before = store.model("response")
-    store.set_parameter("earth_equatorial_radius", 2 * 6378137)
+    store.set_parameter("earth_equatorial_radius", 6400000)
     assert stale(store) == {("", "astronomical inputs"), ("response", "analysis")}
-    assert "6378137 to 12756274" in store.stale()["why"].iloc[-1]
+    assert "6378137 to 6400000" in store.stale()["why"].iloc[-1]
     assert set(store.reanalyse()["outcome"]) == {"done"}
     assert stale(store) == set()
     # A degree-2 input grows as the radius to the fourth, so its weights shrink to match.
     old, new = (model.admittance("c22", [1.9323]) for model in (before, store.model("response")))
-    assert abs(old / new) == pytest.approx(16, rel=0.01)
+    assert abs(old / new) == pytest.approx((6400000 / 6378137) ** 4, rel=5e-4)
 
 
 def test_observations_count_only_within_the_period_that_was_analysed(store):

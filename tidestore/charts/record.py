@@ -32,8 +32,8 @@ def plot_record(
         draw_series(ax, observed, colour=BLUE, name="Observed", width=0.8)
     else:
         predicted = model.predict(observed.index)
-        draw_series(ax, observed, colour=GREY, name="Observed", width=1.4, alpha=0.7)
-        draw_series(ax, predicted, colour=BLUE, name="Predicted", width=0.6, alpha=0.7)
+        draw_series(ax, observed, colour=GREY, name="Observed", width=1.6, alpha=0.55)
+        draw_series(ax, predicted, colour=BLUE, name="Predicted", width=0.8, alpha=0.8)
         draw_series(ax, observed - predicted, colour=RED, name="Residual", width=0.9, alpha=0.9)
         legend(ax)
     time_axis(ax, pd.DatetimeIndex(heights.index).tz or dt.UTC)

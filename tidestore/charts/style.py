@@ -64,13 +64,17 @@ def new_figure(size: tuple[float, float] = SIZE) -> "Figure":
     return Figure(figsize=size, layout="constrained")
 
 
+def picture_kind(path: str | os.PathLike[str]) -> str:
+    """The format that a file's name ends with."""
+    return choice(Path(path).suffix[1:], ["png", "svg", "pdf", "jpg"], "kind of picture")
+
+
 @contextmanager
 def chart_file(
     path: str | os.PathLike[str], size: tuple[float, float] = SIZE
 ) -> Iterator["Figure"]:
     """Give a figure to draw on, then save it in the format that the file's name ends with."""
-    kind = choice(Path(path).suffix[1:], ["png", "svg", "pdf", "jpg"], "kind of picture")
-    figure = new_figure(size)
+    kind, figure = picture_kind(path), new_figure(size)
     with replacing(path) as draft:
         yield figure
         figure.savefig(draft, format=kind, dpi=150)

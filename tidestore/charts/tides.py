@@ -57,4 +57,4 @@ def _label_events(ax: "Axes", events: pd.DataFrame, column: str, zone: dt.tzinfo
             fontsize=7.5,
             color=INK,
         )
-    ax.margins(y=0.14)
+    ax.margins(x=0.02, y=0.14)

@@ -16,12 +16,15 @@ if TYPE_CHECKING:
 
 _MOST_POINTS = 20_000
 _COLUMNS = 1_500
+# What stands at the end of the axis when it is ticked in years, months, days, hours and so on.
+_CORNER = ["", "%Y", "%b %Y", "%d %b %Y", "%d %b %Y", "%d %b %Y %H:%M"]
 
 
 def draw_series(
     ax: "Axes", series: pd.Series, *, colour: str, name: str, width: float = 1.0, alpha: float = 1.0
 ) -> None:
     """Draw a line that breaks at gaps; or, for more points than pixels, the band that they fill."""
+    ax.margins(x=0)
     instants = to_instants(pd.DatetimeIndex(series.index))
     values = series.to_numpy(np.float64)
     if len(values) <= _MOST_POINTS:
@@ -45,8 +48,8 @@ def time_axis(ax: "Axes", zone: dt.tzinfo) -> None:
 
     locator = AutoDateLocator(tz=zone)  # type: ignore[no-untyped-call]
     ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator, tz=zone))  # type: ignore[no-untyped-call]
-    ax.margins(x=0)
+    formatter = ConciseDateFormatter(locator, tz=zone, offset_formats=_CORNER)  # type: ignore[no-untyped-call]
+    ax.xaxis.set_major_formatter(formatter)
     label(ax, x=f"Time ({zone})")
 
 

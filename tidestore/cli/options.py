@@ -6,11 +6,25 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from tidestore.charts.style import picture_kind
+from tidestore.files import checked_target
+
 
 class Format(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
+
+
+def _target(path: Path | None) -> Path | None:
+    """A file that cannot be written is refused before the work, and before any commit."""
+    return path and checked_target(path)
+
+
+def _picture(path: Path | None) -> Path | None:
+    if path is not None:
+        picture_kind(path)
+    return _target(path)
 
 
 DEFAULT_STORE = Path("tides")
@@ -37,10 +51,12 @@ FormatOption = Annotated[
     ),
 ]
 OutputOption = Annotated[
-    Path | None, Option("--output", "-o", metavar="FILE", help="Write to this file.")
+    Path | None,
+    Option("--output", "-o", metavar="FILE", callback=_target, help="Write to this file."),
 ]
 PlotOption = Annotated[
-    Path | None, Option("--plot", metavar="FILE", help="Also draw it, as PNG, SVG or PDF.")
+    Path | None,
+    Option("--plot", metavar="FILE", callback=_picture, help="Also draw it, as PNG, SVG or PDF."),
 ]
 
 StartOption = Annotated[

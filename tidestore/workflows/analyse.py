@@ -69,13 +69,16 @@ def fit_job(job: Job) -> tuple[Analysis, Fitted]:
 
 def _method_for(method: str, given: set[str]) -> str:
     """With `auto`, options that belong to one method choose it."""
-    if given <= set(method_named(method).OPTIONS):
+    takers = (
+        name for name in ANALYSING if name != "auto" and given <= set(method_named(name).OPTIONS)
+    )
+    if not given or (method != "auto" and given <= set(method_named(method).OPTIONS)):
         return method
-    takers = [name for name in ANALYSING if given <= set(method_named(name).OPTIONS)]
-    if method == "auto" and takers:
-        return takers[0]
+    taker = next(takers, None)
+    if method == "auto" and taker:
+        return taker
     foreign = ", ".join(sorted(given - set(method_named(method).OPTIONS)))
-    cure = f"or use the method {takers[0]}" if takers else "or keep to one method's options"
+    cure = f"or use the method {taker}" if taker else "or keep to one method's options"
     raise InputError(f"The {method} method does not take: {foreign}. Leave that out, {cure}.")
 
 

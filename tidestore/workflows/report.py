@@ -83,7 +83,7 @@ def _station(station: Station) -> Section:
         position = f"{abs(station.latitude):.4f}° {north}, {abs(station.longitude):.4f}° {east}"
     facts = {
         "Id": station.station_id,
-        "Place": station.place,
+        "Place": station.place if station.place != station.name else None,
         "Position": position,
         "Time zone": station.timezone,
         "Chart datum": station.chart_datum,
@@ -158,7 +158,7 @@ def _datums(snapshot: Snapshot, tides: Prediction, unit: str) -> Section:
         "observations": "Observed",
     }
     decimals = 3 if metres_per(unit) > 0.1 else 1
-    columns = {"datum": ("Datum", None), "meaning": ("", None)}
+    columns = {"datum": ("Datum", None)}
     numbers = {name: (words, decimals) for name, words in origins.items() if name in table}
     return Section(
         "Datums",
@@ -166,7 +166,7 @@ def _datums(snapshot: Snapshot, tides: Prediction, unit: str) -> Section:
         tables=[
             Table.of(
                 table.assign(meaning=table.index.map(TIDAL_DATUMS)).reset_index(),
-                {**columns, **numbers},
+                {**columns, **numbers, "meaning": ("", None)},
             )
         ],
     )
@@ -222,7 +222,8 @@ def _lineage(snapshot: Snapshot, analysis: Analysis) -> Section:
     stale = stale_analyses(snapshot, current_analyses(snapshot, {analysis.station_id}))
     facts = {
         "Out of date": stale.get(analysis.station_id),
-        "Analysis": f"{analysis.analysis_id} ({analysis.method}, version {analysis.method_version})",
+        "Analysis": analysis.analysis_id,
+        "Method": f"{analysis.method}, version {analysis.method_version}",
         "Made": analysis.created_at and f"{analysis.created_at:%Y-%m-%d %H:%M} UTC",
         "Observations": analysis.samples_digest
         and f"{analysis.sample_count:,} of record version {analysis.record_version}, "
