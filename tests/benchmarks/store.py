@@ -1,11 +1,10 @@
 """Whether the store's costs grow with its history or with its stations.
 
-Each pair of stores is timed by turns, so that a busy machine slows both alike. Figures are medians
-of elapsed time, the disk's syncs included.
+Each pair of stores is timed by turns. Figures are medians of CPU time; the ratio is also given for
+elapsed time, which includes the disk's syncs and means little on a busy machine.
 """
 
 import shutil
-import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -40,18 +39,17 @@ def commit_month(folder, station, month):
     transaction.commit()
 
 
-def by_turns(works, repeats):
-    taken = [[] for _ in works]
+def compared(what, works, repeats):
+    """A row of the table, for the same work on a small store and on a large one."""
+    taken = np.empty((repeats, 2, 2))
     for repeat in range(repeats):
-        for work, times in zip(works, taken, strict=True):
-            started = time.perf_counter()
+        for size, work in enumerate(works):
+            started = np.array([time.process_time(), time.perf_counter()])
             work(repeat)
-            times.append(time.perf_counter() - started)
-    return [statistics.median(times) for times in taken]
-
-
-def row(what, small, large):
-    return [what, f"{small * 1e3:.2f} ms", f"{large * 1e3:.2f} ms", f"{large / small:.2f}", "2"]
+            taken[repeat, size] = [time.process_time(), time.perf_counter()] - started
+    small, large = np.median(taken, axis=0) * 1e3
+    ratios = (f"{ratio:.2f}" for ratio in large / small)
+    return [what, f"{small[0]:.2f} ms", f"{large[0]:.2f} ms", *ratios, 2]
 
 
 def history_rows(folder):
@@ -70,13 +68,13 @@ def history_rows(folder):
         commit(old, number)
 
     opening = [lambda _, store=store: Tables(store).snapshot() for store in (young, old)]
-    yield row("Open", *by_turns(opening, 200))
+    yield compared("Open", opening, 200)
     for parity, what in enumerate(["one long record", "one station of many"]):
         committing = [
             lambda n, store=store, first=first + parity: commit(store, first + 2 * n)
             for store, first in ((young, 100), (old, 10_000))
         ]
-        yield row(f"Open and commit a month to {what}", *by_turns(committing, 30))
+        yield compared(f"Open and commit a month to {what}", committing, 30)
 
 
 def store_of_stations(folder, count):
@@ -118,14 +116,14 @@ def station_rows(folder):
             assert len(query(Tables(store).snapshot(), station_id(number))) == count
 
         asking = [lambda number, store=store: ask(store, number) for store in stores]
-        yield row(what, *by_turns(asking, 50))
+        yield compared(what, asking, 50)
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        header = ["One station", "Among 50", "Among 5,000", "Ratio", "At most"]
+        header = ["One station", "Among 50", "Among 5,000", "Ratio", "Elapsed", "At most"]
         print_table(header, list(station_rows(Path(folder))))
-        header = ["Job", "After 100 commits", "After 10,000", "Ratio", "At most"]
+        header = ["Job", "After 100 commits", "After 10,000", "Ratio", "Elapsed", "At most"]
         print_table(header, list(history_rows(Path(folder))))
 
 

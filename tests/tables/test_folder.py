@@ -97,12 +97,12 @@ def test_a_lost_newest_entry_is_reported_and_not_written_over(tables):
 
 def test_a_commit_and_a_query_read_few_index_nodes(tables, tiny_files, monkeypatch):
     commit(tables, "append", "readings", {"site": [f"s{n:03}" for n in range(243)], "time": 0})
-    lines, value = [], Log.value
-    monkeypatch.setattr(Log, "value", lambda log, at: lines.append(at[1]) or value(log, at))
+    nodes, node = [], Log.node
+    monkeypatch.setattr(Log, "node", lambda log, at: nodes.append(at) or node(log, at))
     monkeypatch.setattr(Log, "highest_listed", None)
     commit(tables, "append", "readings", readings("s100", [1]))
     assert len(tables.snapshot().read("readings", {"site": "s100"})) == 2
-    assert len([line for line in lines if line]) == 2 * 5  # 243 files lie five nodes deep.
+    assert len(nodes) == 2 * 5  # 243 files lie five nodes deep.
 
 
 def test_a_file_system_without_hard_links_will_do(tmp_path, monkeypatch):

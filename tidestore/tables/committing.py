@@ -43,7 +43,7 @@ class Draft:
         return self.head.followed_by(message, self._roots, self.changes)
 
     def publish(self, commit: Commit) -> None:
-        self._log.append(commit, self._tree.nodes)
+        self._log.append(commit, bytes(self._tree.nodes))
 
     def abandon(self) -> None:
         # Ctrl-C can fall just after the entry was published, and then its files must stay.

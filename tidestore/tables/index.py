@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 from tidestore.tables.damage import DamageError
 from tidestore.tables.datafiles import FILE_PATTERN, DataFile
-from tidestore.tables.log import Address, Log
+from tidestore.tables.log import Address, Log, encoded
 from tidestore.tables.ordering import Key
 from tidestore.tables.selection import Extent, Selection
 
@@ -43,7 +43,7 @@ class Index:
         if node is None:
             return []
         if node not in self._nodes:
-            self._nodes[node] = [self._entry(node, fields) for fields in self.log.value(node)]
+            self._nodes[node] = [self._entry(node, fields) for fields in self.log.node(node)]
         return self._nodes[node]
 
     def row_count(self, root: Address | None) -> int:
@@ -85,7 +85,7 @@ class IndexWriter:
 
     def __init__(self, index: Index, version: int) -> None:
         self._index, self._version = index, version
-        self.nodes: list[list[dict[str, Any]]] = []
+        self.nodes = bytearray()
 
     def updated(
         self, root: Address | None, removed: Sequence[DataFile], added: Sequence[DataFile]
@@ -120,14 +120,15 @@ class IndexWriter:
         return [self._branch(entries[start:stop]) for start, stop in pairwise(cuts)]
 
     def _branch(self, entries: list[Entry]) -> Branch:
-        self.nodes.append([_fields(entry) for entry in entries])
+        address = (self._version, len(self.nodes))
+        self.nodes += encoded([_fields(entry) for entry in entries])
         extents = [entry.extent for entry in entries]
         times = [t for each in extents for t in (each.earliest, each.latest) if t is not None]
         extent = Extent(
             extents[0].first, extents[-1].last, min(times, default=None), max(times, default=None)
         )
         rows = sum(entry.rows for entry in entries)
-        return Branch((self._version, len(self.nodes)), rows, extent)
+        return Branch(address, rows, extent)
 
 
 def _first_key(entry: Entry) -> Key:

@@ -6,20 +6,19 @@ the rest are the index nodes that the commit made, which later entries go on poi
 
 import json
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from itertools import islice
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 from tidestore.errors import ConflictError, StoreError, note
 from tidestore.tables import disk, layout
 from tidestore.tables.damage import DamageError
 
 Address: TypeAlias = tuple[int, int]
-"""Where an index node lies: the version of a log entry, and a line of it counted from 0."""
+"""Where an index node lies: the version of a log entry, and the bytes past its first line."""
 
 
 @dataclass(frozen=True)
@@ -99,7 +98,8 @@ class Log:
         return commit
 
     def commit(self, version: int) -> Commit:
-        record = layout.migrated(self.store, self.value((version, 0)))
+        with self._opened(version) as entry:
+            record = layout.migrated(self.store, self._decoded(version, entry.readline()))
         if record["version"] != version:
             raise self._damaged(version, "is altered")
         return Commit(
@@ -125,26 +125,26 @@ class Log:
                 f"Version {version} was given up by vacuum while it was in use. Run it again."
             ) from None
 
-    def value(self, address: Address) -> Any:
-        version, line = address
-        lines = self._lines(version, line + 1)
-        if len(lines) <= line:
-            raise self._damaged(version, "is truncated")
-        return self._decoded(version, lines[line])
+    def node(self, address: Address) -> Any:
+        version, offset = address
+        with self._opened(version) as entry:
+            entry.seek(len(entry.readline()) + offset)
+            return self._decoded(version, entry.readline())
 
     def verified_commit(self, version: int) -> Commit:
         """The commit, if every line of its entry is as it was written."""
         commit = self.commit(version)
-        record, *nodes = (self._decoded(version, line) for line in self._lines(version))
+        with self._opened(version) as entry:
+            record, *nodes = (self._decoded(version, line) for line in entry)
         if len(nodes) != record["nodes"]:
             raise self._damaged(version, "is truncated")
         return commit
 
-    def append(self, commit: Commit, nodes: Sequence[Any] = ()) -> None:
-        """Publish a commit. Raises FileExistsError if its version is taken."""
-        record = {"format": layout.FORMAT, **vars(commit), "nodes": len(nodes)}
+    def append(self, commit: Commit, nodes: bytes = b"") -> None:
+        """Publish a commit with its nodes. Raises FileExistsError if its version is taken."""
+        record = {"format": layout.FORMAT, **vars(commit), "nodes": nodes.count(b"\n")}
         record["time"] = commit.time.isoformat()
-        disk.publish(self.path(commit.version), b"".join(map(_encoded, [record, *nodes])))
+        disk.publish(self.path(commit.version), encoded(record) + nodes)
         try:
             disk.sync_folder(self.folder)
         except OSError as error:
@@ -155,10 +155,11 @@ class Log:
         with suppress(OSError):
             disk.overwrite(self.folder / "newest", f"{commit.version}\n")
 
-    def _lines(self, version: int, count: int | None = None) -> list[bytes]:
+    @contextmanager
+    def _opened(self, version: int) -> Iterator[BinaryIO]:
         try:
-            with self.path(version).open("rb") as file:
-                return list(islice(file, count))
+            with self.path(version).open("rb") as entry:
+                yield entry
         except FileNotFoundError:
             raise self._damaged(version, "is missing") from None
         except OSError as error:
@@ -176,7 +177,8 @@ class Log:
         return DamageError(self.store, self.path(version), fault)
 
 
-def _encoded(value: Any) -> bytes:
+def encoded(value: Any) -> bytes:
+    """One line of an entry."""
     return _checksummed(json.dumps(value, separators=(",", ":")).encode())
 
 
