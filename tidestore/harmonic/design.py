@@ -10,7 +10,7 @@ from tidestore.arrays import Complexes, Floats, Instants, Integers, Mask
 from tidestore.harmonic.basis import BLOCK, Basis
 from tidestore.harmonic.horn import horn_sums
 
-_CHUNK = 2**14  # complex numbers at a time: few enough to stay in the processor's cache
+_CHUNK = 2**14  # numbers at a time: few enough to stay in the processor's cache
 _LONGEST_ROW = 2400
 _MOST_CELLS_PER_SAMPLE = 8
 
@@ -60,10 +60,11 @@ def design_at(basis: Basis, instants: Instants) -> Design:
 
 def grid_step(instants: Instants) -> int:
     """The step of the coarsest even grid that holds all these increasing instants."""
-    steps = np.diff(instants)
-    step = int(steps.min())
-    if step * len(steps) == instants[-1] - instants[0]:
+    starts = range(0, len(instants) - 1, _CHUNK)
+    step = min(int(np.diff(instants[start : start + _CHUNK + 1]).min()) for start in starts)
+    if step * (len(instants) - 1) == instants[-1] - instants[0]:
         return step
+    steps = np.diff(instants)
     return int(np.gcd.reduce(steps[steps != step], initial=step))
 
 
@@ -126,7 +127,8 @@ class GridDesign(Design):
         self._x: Floats = np.arange(length, dtype=np.float64) - (length - 1) / 2
         self._carriers = basis.carriers(self._x * step)
         self._present: Mask = np.arange(length, dtype=np.int16) < counts[:, None].astype(np.int16)
-        if step * (len(instants) - 1) != instants[-1] - instants[0]:
+        self._gapless = step * (len(instants) - 1) == instants[-1] - instants[0]
+        if not self._gapless:
             shifts = np.arange(len(firsts)) * length - (origins - instants[0]) // step
             self._present = np.zeros_like(self._present)
             cells = (instants - instants[0]) // step + np.repeat(shifts, counts)
@@ -155,7 +157,13 @@ class GridDesign(Design):
     def synthesise(self, coefficients: Floats) -> Floats:
         amplitudes = self.basis.amplitudes(coefficients)
         weights = np.hstack([self._levels * amplitudes, self._slopes * amplitudes]).conj()
-        return np.asarray((weights.view(np.float64) @ self._waves.T)[self._present])
+        cells: Floats = weights.view(np.float64) @ self._waves.T
+        if not (self._gapless and self._present[1:-1].all()):
+            return cells[self._present]
+        # Only the end rows are part empty. Closing up the first saves copying all the others.
+        first, length = int(self._present[0].sum()), len(self._x)
+        cells[0, length - first :] = cells[0, :first]
+        return cells.reshape(-1)[length - first :][: np.count_nonzero(self._present)]
 
     @cached_property
     def _waves(self) -> Floats:
