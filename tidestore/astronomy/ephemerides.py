@@ -40,9 +40,9 @@ def erfa_positions(days: Floats) -> tuple[Floats, Floats]:
 def munk_cartwright_positions(days: Floats) -> tuple[Floats, Floats]:
     """The Moon and the Sun from the orbit formulas of appendix A."""
     centuries = (days + _DAYS_1900_TO_1970 + 0.5) / 36525
-    h = np.asarray(polyval(centuries, [4.8816280, 628.3319509, 0.0000052]))
-    anomaly = h - polyval(centuries, [4.9082295, 0.0300053, 0.0000079])
-    e = np.asarray(polyval(centuries, [0.01675104, -0.00004180, -0.000000126]))
+    h = _series(centuries, [4.8816280, 628.3319509, 0.0000052])
+    anomaly = h - _series(centuries, [4.9082295, 0.0300053, 0.0000079])
+    e = _series(centuries, [0.01675104, -0.00004180, -0.000000126])
     greenwich = 2 * np.pi * (days % 1 - 0.5) + h
     longitude = h + 2 * e * np.sin(anomaly) + 1.25 * e**2 * np.sin(2 * anomaly)
     nearness = 1 + e * np.cos(anomaly) + e**2 * np.cos(2 * anomaly)  # (A13) misprints the 2
@@ -54,9 +54,9 @@ def _moon(
     centuries: Floats, h: Floats, solar_anomaly: Floats, solar_e: Floats, greenwich: Floats
 ) -> Floats:
     """(A17) to (A21): s, p and n are the mean longitudes of the Moon, its perigee and its node."""
-    s = polyval(centuries, [4.7200089, 8399.7092745, 0.0000346])
-    p = polyval(centuries, [5.8351526, 71.0180412, -0.0001801])
-    n = polyval(centuries, [4.5236016, -33.7571463, 0.0000363])
+    s = _series(centuries, [4.7200089, 8399.7092745, 0.0000346])
+    p = _series(centuries, [5.8351526, 71.0180412, -0.0001801])
+    n = _series(centuries, [4.5236016, -33.7571463, 0.0000363])
     e, m = 0.054900, 0.074804
     inequalities = [  # the argument, and its coefficients in longitude and in nearness
         (s - p, 2 * e, e),
@@ -82,6 +82,10 @@ def _moon(
     )
     longitude = s - n + crossing_to_node + advance
     return _on_orbit(_MOON_DISTANCE_M / nearness, longitude, tilt, nu - greenwich)
+
+
+def _series(centuries: Floats, coefficients: list[float]) -> Floats:
+    return np.asarray(polyval(centuries, coefficients), np.float64)
 
 
 def _on_orbit(

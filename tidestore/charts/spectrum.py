@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from tidestore.arrays import Complexes, Floats
+from tidestore.astronomy.input_functions import species_of
 from tidestore.charts.panels import panels
 from tidestore.charts.style import BLUE, GREY, INK, ORANGE, label, legend
 from tidestore.errors import InputError
-from tidestore.response.admittances import band_of
+from tidestore.response.admittances import band_of, transform
 from tidestore.response.spectra import Spectrum
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def plot_spectrum(
     for panel in axes:
         panel.set_xlim(low, high)
         panel.tick_params(labelbottom=panel is axes[-1])
-    label(axes[0], title=f"{title or 'Tidal spectrum'}, at {spectrum.resolution} resolution")
+    label(axes[0], title=f"{title or 'Sea level'}: spectrum at {spectrum.resolution} resolution")
     label(axes[-1], x="Frequency (cycles a day)")
     return axes[0]
 
@@ -70,6 +71,9 @@ def _draw_energies(axes: list["Axes"], table: pd.DataFrame, against: str) -> Non
         legend(panel)
     label(inputs, y=f"Energy of {against}" + (" (cm²)" if against[1].isdigit() else " (10⁻⁴)"))
     _name_lines(inputs, table)
+    if table["coherence"].isna().all():
+        remark = "No coherence: that needs an input, and two estimates to average"
+        coherent.annotate(remark, (0.01, 0.92), xycoords="axes fraction", color=INK, size=9)
 
 
 def _columns(
@@ -97,7 +101,7 @@ def _columns(
 
 def _name_lines(ax: "Axes", table: pd.DataFrame) -> None:
     named = table[(table["constituent"] != "") & (table["input_cm2"] > 0)]
-    room, taken = np.ptp(table["cycles_per_day"].to_numpy()) / 30, list[float]()
+    room, taken = np.ptp(table["cycles_per_day"].to_numpy()) / 40, list[float]()
     for _, row in named.nlargest(_NAMED_LINES, "input_cm2").iterrows():
         place = (row["cycles_per_day"], row["input_cm2"])
         if all(abs(place[0] - other) > room for other in taken):
@@ -130,9 +134,9 @@ def _draw_admittance(gain: "Axes", phase: "Axes", table: pd.DataFrame, spectrum:
     frequencies, curve = _lumped_curve(spectrum)
     leads = np.angle(curve, deg=True)
     leads[1:][np.abs(np.diff(leads)) > 180] = np.nan
-    gain.plot(frequencies, np.abs(curve), color=BLUE, linewidth=1.2, label="Lumped analysis")
+    gain.plot(frequencies, np.abs(curve), color=BLUE, linewidth=1.2, label="Lumped linear fit")
     phase.plot(frequencies, leads, color=BLUE, linewidth=1.2)
-    gain.set_ylim(0, 1.8 * table["gain"][strong].max() if strong.any() else None)
+    gain.set_ylim(0, 1.6 * table["gain"][firm].max() if (firm := strong & useful).any() else None)
     phase.set(ylim=(-190, 190), yticks=range(-180, 181, 90))
     label(gain, y="Gain")
     label(phase, y="Phase lead (degrees)")
@@ -140,11 +144,16 @@ def _draw_admittance(gain: "Axes", phase: "Axes", table: pd.DataFrame, spectrum:
 
 
 def _lumped_curve(spectrum: Spectrum) -> tuple[Floats, Complexes]:
-    """The admittances of the family's terms in the lumped analysis, with a break after each."""
+    """The family's admittances, with a break after each species.
+
+    They are those of the linear first stage, which like a cross-spectrum knows no products.
+    """
+    basis = spectrum.model.basis
     frequencies, values = [np.empty(0)], [np.empty(0, np.complex128)]
-    for term in spectrum.model.weights["term"].unique():
-        if term[:-1] == spectrum.against:
-            band = band_of(int(term[-1]))
+    for name in dict.fromkeys(term.name for term in basis.terms):
+        if name[:-1] == spectrum.against:
+            band = band_of(species_of(name))
+            curve = transform(basis.terms, name, [band]) @ basis.first_order.view(np.float64)
             frequencies.append(np.append(band, np.nan))
-            values.append(np.append(spectrum.model.admittance(term, band), np.nan))
+            values.append(np.append(curve, np.nan))
     return np.concatenate(frequencies), np.concatenate(values)

@@ -46,10 +46,10 @@ def transform(terms: Sequence[Term], name: str, frequencies: Sequence[ArrayLike]
     """
     named = term_named(terms, name)
     if len(frequencies) != len(named.factors):
-        cure = {1: "Use admittance.", 2: "Use biadmittance."}.get(
-            len(named.factors), "Its weights are in the table of weights."
+        raise InputError(
+            f"{named.name} has {len(named.factors)} factor(s). A linear term has an admittance, "
+            "and a product of two has a biadmittance; for any other, see the weights."
         )
-        raise InputError(f"{named.name} has {len(named.factors)} factor(s). {cure}")
     arrays = [_checked(f, factor) for f, factor in zip(frequencies, named.factors, strict=True)]
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays))
@@ -63,7 +63,7 @@ def transform(terms: Sequence[Term], name: str, frequencies: Sequence[ArrayLike]
             turns = sum(f * x.sign * x.lag / DAY for f, x in zip(arrays, term.factors, strict=True))
             matrix[..., place, 0] = delay = np.exp(-2j * np.pi * turns)
             matrix[..., place, 1] = 1j * delay * quadrature_gain(term.name, arrays[0])
-    return matrix.reshape(*shape, -1)
+    return matrix.reshape(*shape, 2 * len(terms))
 
 
 def deviations(

@@ -9,7 +9,7 @@ import numpy as np
 from tidestore.arrays import Floats, Instants
 from tidestore.astronomy.envelopes import NODE_STEP, stretches
 from tidestore.response.basis import Basis
-from tidestore.response.sampling import Periodogram
+from tidestore.response.sampling import Periodogram, quick_length
 from tidestore.times import DAY
 
 _DAILY = DAY // NODE_STEP
@@ -20,20 +20,19 @@ def cusp_scatter(
     basis: Basis, instants: Instants, residual: Periodogram, white: Floats, days: int
 ) -> Floats:
     """XᵀΣX over u₀, v₀, u₁, v₁…, where Σ is the noise above each term's `white` level."""
-    from scipy.fft import fft, fftfreq, next_fast_len
-
     scatter = np.zeros((len(basis.terms),) * 2, np.complex128)
     species = np.array([term.species for term in basis.terms])
     for stretch, nodes in stretches(instants):
         envelopes = basis.envelopes(nodes)[:, ::_DAILY]
         nearest = (instants[stretch] - nodes.first * NODE_STEP + DAY // 2) // DAY
         counts = np.bincount(nearest, minlength=envelopes.shape[1])[: envelopes.shape[1]]
-        length = next_fast_len(len(counts))
-        spectra = fft(envelopes * np.sqrt(counts), length, norm="ortho")
+        length = quick_length(len(counts))
+        spectra = np.fft.fft(envelopes * np.sqrt(counts), length, norm="ortho")
+        # The carrier turns backwards, so an envelope that turns forwards is slower than it.
+        offsets = -np.fft.fftfreq(length).astype(np.float64)
         for m in set(basis.species) - {0}:
             members = np.flatnonzero(species == m)
-            # The carrier turns backwards, so an envelope that turns forwards is slower than it.
-            levels = residual.levels(m, -fftfreq(length), max(_NARROWEST_CPD, 5 / days))
+            levels = residual.levels(m, offsets, max(_NARROWEST_CPD, 5 / days))
             excess = np.maximum(levels - white[members].max(), 0)
             scatter[np.ix_(members, members)] += (spectra[members] * excess) @ spectra[
                 members

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tidestore.arrays import Floats
 from tidestore.astronomy.constituents import ConstituentTable
 from tidestore.astronomy.envelopes import NODE_STEP, Nodes
 from tidestore.astronomy.input_functions import Astronomy
@@ -15,12 +14,12 @@ from tidestore.errors import InputError, note
 from tidestore.response.basis import Basis, recorded_mean_level
 from tidestore.response.model import ResponseModel
 from tidestore.response.presets import chosen_terms
-from tidestore.response.priors import prior_variances
+from tidestore.response.priors import expected
 from tidestore.response.regression import Regression, regress
 from tidestore.response.sampling import Periodogram, Sampling
-from tidestore.response.terms import SEASONAL, Term
+from tidestore.response.terms import Term
 from tidestore.samples import Samples, checked_series
-from tidestore.times import HOUR, YEAR, Step, checked_step
+from tidestore.times import DAY, HOUR, YEAR, Step, checked_step
 
 _FEWEST_HOURS = 48
 
@@ -56,18 +55,19 @@ def fit_samples(
     _check_record(samples)
     sampling = Sampling.of(samples.instants)
     chosen = chosen_terms(terms, sampling, checked_step(lag_step))
-    priors = _priors(chosen, samples, sampling)
+    _note_limits(chosen, sampling)
+    record = Periodogram(samples.instants, samples.heights_m, sampling.step)
     basis = Basis(chosen, inputs, np.zeros(len(chosen), np.complex128))
     linear = np.array([term.is_linear for term in chosen])
     if linear.any() and not linear.all():
         alone = Basis(tuple(t for t in chosen if t.is_linear), inputs, basis.first_order[linear])
-        first_stage = regress(alone, samples, sampling, priors[linear], cusps=False)
-        basis.first_order[linear] = first_stage.weights
+        priors = expected(alone.terms, record, sampling)
+        basis.first_order[linear] = regress(alone, samples, sampling, priors, cusps=False).weights
     if any(term.needs_record for term in chosen):
         basis = replace(basis, mean_level=recorded_mean_level(basis, samples))
+    priors = expected(chosen, record, sampling, _first_order_tides(basis, samples))
     regression = regress(basis, samples, sampling, priors)
-    first_order = regression.weights if linear.all() else basis.first_order
-    basis = Basis(chosen, inputs, first_order)
+    basis = Basis(chosen, inputs, regression.weights if linear.all() else basis.first_order)
     return ResponseModel(basis, regression, _mean_level(basis, regression, samples), table)
 
 
@@ -81,22 +81,26 @@ def _check_record(samples: Samples) -> None:
         )
 
 
-def _priors(terms: tuple[Term, ...], samples: Samples, sampling: Sampling) -> Floats:
-    priors = prior_variances(terms, Periodogram(samples.instants, samples.heights_m, sampling.step))
-    # Part of a year cannot tell the seasons from the weather, and the error would last all year.
-    seasonal = [term for term in terms if any(f.source in SEASONAL for f in term.factors)]
+def _note_limits(terms: tuple[Term, ...], sampling: Sampling) -> None:
+    seasonal = dict.fromkeys(term.name for term in terms if term.is_seasonal)
     if seasonal and not sampling.covers_seasons:
-        names = ", ".join(dict.fromkeys(term.name for term in seasonal))
         note(
-            f"The weights of {names} are held at zero: they need samples from ten months of a year."
+            f"The weights of {', '.join(seasonal)} are held at zero: "
+            "they need samples from ten months of the year."
         )
-        priors[[term in seasonal for term in terms]] = 0
     if sampling.step > 6 * HOUR:
         note(
             f"The samples are {sampling.step / HOUR:.3g} h apart, so the tide is aliased. "
             "Check the limits of the constants; and if these are means, fit the raw heights."
         )
-    return priors
+
+
+def _first_order_tides(basis: Basis, samples: Samples) -> list[float]:
+    """The RMS of species 1 and 2 over a month. A gauge that dries at low water shows far less."""
+    nodes = Nodes(int(samples.instants[0]) // NODE_STEP, 29 * DAY // NODE_STEP)
+    parts = basis.first_order.conj()[:, None] * basis.envelopes(nodes)
+    species = np.array([term.species for term in basis.terms])
+    return [float(np.sqrt(np.mean(np.abs(parts[species == m].sum(0)) ** 2) / 2)) for m in (1, 2)]
 
 
 def _mean_level(basis: Basis, regression: Regression, samples: Samples) -> float:

@@ -7,11 +7,12 @@ record overrules them.
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from tidestore.arrays import Floats
-from tidestore.response.sampling import Periodogram
+from tidestore.response.sampling import Periodogram, Sampling
 from tidestore.response.terms import MEAN, Factor, Term
 from tidestore.times import DAY
 
@@ -27,7 +28,7 @@ _TIDAL_INPUTS = {
     "chi22": (0.40, 0.04),
 }
 # Weather hides the long-period tide, so its weights are given outright.
-_LONG_PERIOD_WEIGHTS = {"c20": 0.15, "c30": 0.15, "chi10": 0.15, "chi20": 0.2}
+_LONG_PERIOD_WEIGHTS = {"c20": 0.15, "c30": 0.15, "chi10": 0.25, "chi20": 0.7}
 _LONG_PERIOD_FACTOR_RMS = {"c20": 0.3, "c30": 0.003, "chi10": 0.3, "chi20": 0.2, "0": 1, MEAN: 1}
 
 _PRODUCT_SHARES = {2: 0.03, 3: 0.015}
@@ -36,14 +37,39 @@ _DISTORTING_TIDE_M = 0.5  # A smaller tide than this RMS distorts itself less.
 _AGE_OF_TIDE = DAY
 _MEMORY = 2 * DAY
 _SMALLEST_TIDE_M = 0.002
+_UNMODELLED_SHARE = 0.03
+_REVEALING_DAYS = 150
 
 
-def prior_variances(terms: Sequence[Term], record: Periodogram) -> Floats:
-    """The prior variance of u, and of v, for each term."""
-    tides = [math.sqrt(record.variance(species)) + _SMALLEST_TIDE_M for species in (1, 2)]
-    whole = math.hypot(*tides)
-    sizes = {1: tides[0], 2: tides[1], 3: whole}
-    return np.array([_deviation(term, sizes, whole) ** 2 for term in terms])
+@dataclass(frozen=True, eq=False)
+class Priors:
+    """For each term: the variance of its u and of its v, and the least noise in its band."""
+
+    variances: Floats
+    least_noise: Floats
+
+
+def expected(
+    terms: Sequence[Term], record: Periodogram, sampling: Sampling, seen: Sequence[float] = (0, 0)
+) -> Priors:
+    """Priors scaled to the diurnal and semidiurnal tides: the record's, or those `seen` if larger.
+
+    Part of a year cannot tell the seasons from the weather, so their terms are held at zero.
+    """
+    tides = {
+        species: max(math.sqrt(record.variance(species)), rms) + _SMALLEST_TIDE_M
+        for species, rms in enumerate(seen, 1)
+    }
+    tides[3] = whole = math.hypot(*tides.values())
+    allowed = [sampling.covers_seasons or not term.is_seasonal for term in terms]
+    # A short fit absorbs what its terms lack, which then does not show in its residual: minor
+    # lines in the tidal bands, and the weather in the long-period one.
+    hidden = np.array([_UNMODELLED_SHARE if term.species else 1.0 for term in terms]) ** 2
+    hidden *= max(1 - sampling.days / _REVEALING_DAYS, 0)
+    return Priors(
+        variances=np.array([_deviation(term, tides, whole) ** 2 for term in terms]) * allowed,
+        least_noise=hidden * [record.level(term.species) for term in terms],
+    )
 
 
 def _deviation(term: Term, tides: dict[int, float], whole: float) -> float:

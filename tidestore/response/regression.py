@@ -10,6 +10,7 @@ from tidestore.arrays import Complexes, Floats, Mask
 from tidestore.least_squares import NormalEquations, normal_equations, solve
 from tidestore.response.basis import Basis
 from tidestore.response.cusps import cusp_scatter
+from tidestore.response.priors import Priors
 from tidestore.response.sampling import BAND_CPD, Periodogram, Sampling
 from tidestore.response.terms import SEASONAL, Term
 from tidestore.samples import Samples
@@ -30,7 +31,7 @@ class Regression:
 
 
 def regress(
-    basis: Basis, samples: Samples, sampling: Sampling, priors: Floats, *, cusps: bool = True
+    basis: Basis, samples: Samples, sampling: Sampling, priors: Priors, *, cusps: bool = True
 ) -> Regression:
     """Fit the terms whose prior variance is positive, and hold the others at zero.
 
@@ -43,11 +44,11 @@ def regress(
         operator.add,
         (normal_equations(rows, values[part]) for part, rows in basis.designs(samples.instants)),
     )
-    problem = _Problem(basis.terms, equations, priors)
-    first = problem.solved(np.full(len(priors), 1e-3 * values.var()))
+    problem = _Problem(basis.terms, equations, priors.variances)
+    first = problem.solved(priors.least_noise + 1e-3 * values.var())
     residual = values - basis.heights(first.weights, samples.instants)
     spectrum = Periodogram(samples.instants, residual, sampling.step)
-    noise = _noise(basis.terms, spectrum, first.freedoms, sampling)
+    noise = np.maximum(_noise(basis.terms, spectrum, first.freedoms, sampling), priors.least_noise)
     final = problem.solved(noise)
     deviations = np.sqrt(noise).repeat(2)
     covariance = final.inverse * np.outer(deviations, deviations)

@@ -35,16 +35,20 @@ class Sampling:
         return cls(int(np.median(np.diff(instants))), len(days), bool(covers))
 
 
+def quick_length(least: int) -> int:
+    """A length a little greater that has only small factors, as the FFT likes."""
+    power: int = 2 ** max(least.bit_length() - 4, 1)
+    return -(-least // power) * power
+
+
 class Periodogram:
     """The spectrum of values at any instants, each moved to the nearest point of an even grid."""
 
     def __init__(self, instants: Instants, values: Floats, step: int) -> None:
-        from scipy.fft import next_fast_len
-
         step = max(step, _FINEST_STEP)
         places = (instants - instants[0] + step // 2) // step
         # Padding gives every band a few points, however short the record.
-        self._length = next_fast_len(max(int(places[-1]) + 1, 128 * DAY // step), real=True)
+        self._length = quick_length(max(int(places[-1]) + 1, 128 * DAY // step))
         sums = np.bincount(places, values - values.mean(), self._length)
         self._power = np.abs(np.fft.rfft(sums)) ** 2 / len(values)
         self._step_days = step / DAY

@@ -77,6 +77,10 @@ class Term:
         return any(factor.source == MEAN for factor in self.factors)
 
     @property
+    def is_seasonal(self) -> bool:
+        return any(factor.source in SEASONAL for factor in self.factors)
+
+    @property
     def is_real(self) -> bool:
         """Whether it equals its own conjugate, as c20 and 2-2 do, and so has no weight v."""
         turning = [f for f in self.factors if f.species or f.source in SEASONAL]

@@ -39,7 +39,7 @@ def weights(
     version: VersionOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Print the weight of each term and lag, with 95 % limits."""
+    """Print the weight of each term and lag."""
     _, model, heading = _opened(readable(store, version), station)
     table = model.weights
     lags = [" ".join(f"{lag:g}" for lag in each) for each in table["factor_lags_h"]]
@@ -60,7 +60,7 @@ def admittance(
     version: VersionOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Print admittance curves across each term's band, with 95 % limits."""
+    """Print admittance curves, with 95 % limits."""
     import pandas as pd
 
     from tidestore.response.admittances import chosen_names
@@ -82,7 +82,10 @@ def variances(
     version: VersionOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Print observed, predicted and residual variance by species, beside a harmonic fit's."""
+    """Print the variance of each species.
+
+    Observed, predicted and residual, over the span analysed, beside those of a harmonic fit.
+    """
     from tidestore.workflows.spectroscopy import analysed_variances
 
     snapshot = readable(store, version)
@@ -103,7 +106,10 @@ def parts(
     version: VersionOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Print the gravitational, radiational and nonlinear parts of S2, or of another constituent."""
+    """Split S2 into its parts.
+
+    They are gravitational, radiational and nonlinear. Any other constituent can be split too.
+    """
     _, model, heading = _opened(readable(store, version), station)
     footing = f"The parts of {constituent.upper()} add as vectors. Phases are Greenwich lags."
     show(model.parts(constituent).reset_index(), format, output, heading=heading, footing=footing)
