@@ -111,6 +111,9 @@ def main():
     header = ["Fitted on", "HW time, min", "LW time, min", "HW height, cm", "LW height, cm"]
     print_table(header, correction_rows(errors))
 
+    datums = money_point_datums()
+    print_table(datums.index, [[f"{100 * error:+.1f} cm" for error in datums]])
+
     times, heights, mean_min, mean_m = correction_figures(errors)
     ours, official, minutes, metres = vlissingen_table()
     theirs, found, both = hoek_double_lows()
@@ -139,7 +142,7 @@ def main():
             f"{both:,} of {theirs:,}; {found - both:,} more",
             "",
         ],
-        ["Money Point: worst datum", f"{100 * money_point_datums().abs().max():.1f} cm", "5 cm"],
+        ["Money Point: worst datum", f"{100 * datums.abs().max():.1f} cm", "5 cm"],
         [
             "19 years of extremes",
             f"{our_seconds():.2f} s",

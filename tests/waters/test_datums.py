@@ -45,7 +45,7 @@ def test_a_diurnal_tide_has_no_spring_or_neap_levels():
 
 def test_a_gappy_record_and_a_table_give_the_datums_of_their_model():
     record, modelled = ESTUARY.record(366, noise_m=0.01), ts.tidal_datums(ESTUARY, **YEAR)
-    observed = ts.tidal_datums(record[record.index.dayofyear % 37 > 1])
+    observed = ts.tidal_datums(record[record.index.day_of_year % 37 > 1])
     assert observed.to_dict() == pytest.approx(modelled.to_dict(), abs=0.015)
     tabulated = ts.tidal_datums(ESTUARY.extremes("2020", "2021"))
     assert tabulated.to_dict() == pytest.approx(modelled.drop("MSL").to_dict())

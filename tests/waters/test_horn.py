@@ -27,7 +27,7 @@ def tide():
 @pytest.fixture(scope="module")
 def horn(tide):
     record = tide.predict(pd.date_range("1988", "2007", freq="h", tz="UTC"))
-    return ts.fit_horn(record[record.index.dayofyear % 50 > 2])
+    return ts.fit_horn(record[record.index.day_of_year % 50 > 2])
 
 
 def test_there_are_44_frequencies_from_the_node_to_four_cycles_a_month():

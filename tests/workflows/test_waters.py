@@ -79,6 +79,13 @@ def test_a_table_of_turns_and_a_neighbour_make_a_tide_table(store, tmp_path):
         store.analyse("port", basis="quay")
 
 
+def test_a_stations_own_published_constants_can_be_corrected(store):
+    store.set_constants("port", {"S2": (0.4, 70.0)})
+    store.analyse("port", basis="port")
+    assert np.abs(minutes_between(store.tides("port", *WEEK), ESTUARY.extremes(*WEEK))).mean() < 3
+    assert store.stale().empty
+
+
 def test_horns_method_is_stored_and_rebuilt(store):
     store.ingest("port", ESTUARY.record(3000))
     fitted = store.analyse("port", method="horn", corrections=True)

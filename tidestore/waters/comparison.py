@@ -65,20 +65,20 @@ def compare(
 ) -> Comparison:
     """Pair the main observed turns with each model's nearest. `rises_m` put all on one datum."""
     seen = observed.main_turns
-    if not len(seen):
-        raise InputError("No high or low water was observed in that period. Choose another.")
+    if not seen.is_high.any():
+        raise InputError("No high water was observed in that period. Choose another.")
     partners = {name: _partners(seen, model) for name, model in models.items()}
     gaps = np.array([np.abs(turns.instants - seen.instants) for turns in partners.values()])
-    paired = (gaps < _FARTHEST).all(axis=0)
-    if paired.mean() < 0.25:
+    paired = gaps.max(axis=0) < _FARTHEST
+    if paired.mean() < 0.25 or not (paired & seen.is_high).any():
         raise InputError(
             f"Only {paired.sum():,} of {len(seen):,} observed high and low waters lie within "
             "three hours of predicted ones. Check the record's time zone."
         )
     seen, partners = seen[paired], {name: turns[paired] for name, turns in partners.items()}
     # Chosen by observed height, the highest tides would be the storms, and every method too low.
-    level = pd.Series(np.mean([turns.heights for turns in partners.values()], axis=0))
-    highest = seen.is_high & (level >= level[seen.is_high].quantile(1 - _HIGHEST_SHARE))
+    level = np.mean([turns.heights for turns in partners.values()], axis=0)
+    highest = seen.is_high & (level >= np.quantile(level[seen.is_high], 1 - _HIGHEST_SHARE))
     frames = [
         pd.DataFrame(
             {

@@ -114,7 +114,7 @@ def _fit_tide(
         series |= differences(f"{part} {tide}", seen.turns[which])
     cycles = paired(seen.main_turns)[1]
     doubled = np.isin(cycles, paired(seen.turns[reversal])[1])
-    return series | {(tide, "doubling"): fit_series(terms, transits[cycles], doubled * 1.0)}
+    return series | {(tide, "doubling"): fit_series(terms, transits[cycles], doubled.astype(float))}
 
 
 def _has_double_tides(turns: LabelledTurns) -> bool:

@@ -22,9 +22,11 @@ def compare_methods(
     stored = newest_last(snapshot.read("analyses", where={"station_id": station_id}).to_pylist())
     models: dict[str, TideModel] = {}
     rises_m: dict[str, float] = {}
-    for name, analysis in {_name(each): each for each in [*stored, current]}.items():
+    newest = {_name(each): each for each in [*stored, current]}
+    for name, analysis in sorted(newest.items()):
         own = {name: stored_model(snapshot, analysis)}
         if analysis.corrected and analysis.basis_analysis_id is None:
+            # Corrections are judged against their own basic tide, even if another shares its name.
             own = {_basic_name(analysis): uncorrected(own[name])} | own
         rise_m = rise_to_record(snapshot, analysis)
         if rise_m is None:

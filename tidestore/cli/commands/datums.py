@@ -79,9 +79,8 @@ def set_datum(
     store: StoreOption = None,
 ) -> None:
     """Name a level, so that --datum can refer heights to it."""
-    from tidestore.units import length_symbol, metres_per
+    from tidestore.units import datum_words, length_symbol, metres_per
     from tidestore.workflows import datums as naming
-    from tidestore.workflows.predict import datum_words
 
     zero = naming.set_datum(writable(store), station, name, height * metres_per(unit))
     say(f"{naming.datum_name(name)} is {height:g} {length_symbol(unit)} above {datum_words(zero)}.")
@@ -104,7 +103,7 @@ def _sources(levels: "pd.DataFrame") -> str:
     """The zero and the period of each origin."""
     import pandas as pd
 
-    from tidestore.workflows.predict import datum_words
+    from tidestore.units import datum_words
 
     lines = []
     for row in levels.drop_duplicates(["origin", "zero"]).to_dict("records"):

@@ -50,8 +50,8 @@ def turning_points(
     """Find, store and print the observed high and low waters."""
     from tidestore.cli.tide_table import by_day
     from tidestore.times import checked_window, checked_zone
-    from tidestore.units import length_symbol, metres_per
-    from tidestore.workflows.predict import datum_words, station_words
+    from tidestore.units import datum_words, length_symbol, metres_per
+    from tidestore.workflows.predict import station_words
     from tidestore.workflows.stations import find_station
     from tidestore.workflows.turning_points import turning_point_table
 
@@ -110,7 +110,7 @@ def compare(
         with chart_file(plot, PANELS_SIZE) as figure:
             draw_error_panels(comparison, figure, title, unit)
     table = comparison.summary
-    for column in table.filter(regex="_m$"):
+    for column in table.filter(regex="_m$").columns:
         table[f"{column.removesuffix('_m')}_{symbol}"] = table.pop(column) / metres
     if chosen_format(format, output) is Format.table:
         table = table.drop(columns=table.filter(like="_rms_").columns)
@@ -151,9 +151,8 @@ def secondary_port(
     store: StoreOption = None,
 ) -> None:
     """Define a port by its differences from a standard port, so that `tides` works for it."""
-    from tidestore.units import metres_per
+    from tidestore.units import datum_words, metres_per
     from tidestore.waters.secondary import Offsets
-    from tidestore.workflows.predict import datum_words
     from tidestore.workflows.secondary_ports import set_secondary_port
 
     offsets = Offsets(
