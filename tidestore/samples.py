@@ -71,8 +71,8 @@ def suspect_heights(heights_m: Floats) -> tuple[Mask, Mask]:
     candidates = _looks_like_fill(heights_m) | (np.abs(heights_m) > 1e9)
     if candidates.all():
         return candidates, impossible
-    low, middle, high = np.percentile(heights_m[~candidates], [10, 50, 90])
-    wild = np.abs(heights_m - middle) > max(_FARTHEST_M, 2 * (high - low))
+    distances = np.abs(heights_m - np.median(heights_m[~candidates]))
+    wild = distances > max(_FARTHEST_M, 3 * np.median(distances[~candidates]))
     sound = heights_m[~candidates & ~wild]
     margin = max(0.5, 0.25 * float(np.ptp(sound)))
     fill = candidates & ((heights_m < sound.min() - margin) | (heights_m > sound.max() + margin))
