@@ -123,7 +123,8 @@ def _half_days(prefix, millimetres):
 
 
 def uhslc_yearly(tenths_east=0, offset=0):
-    header = f"099B {'Port Tidings':18} {'Nowhere':19} 2021 50300N 004150W {tenths_east:04} 1 {offset:05}R MM"
+    place = f"099B {'Port Tidings':18} {'Nowhere':19}"
+    header = f"{place} 2021 50300N 004150W {tenths_east:04} 1 {offset:05}R MM"
     return text(header, _half_days("099B Port  ", MILLIMETRES - offset))
 
 
@@ -158,7 +159,8 @@ def meds(zone="UTC", hours_east=0, stamp="%Y/%m/%d %H:%M"):
 
 
 def bom():
-    names = " Date & UTC Time,Sea Level,Barometric Pressure,Residuals,Wind Direction,Wind Gust,Wind Speed"
+    names = " Date & UTC Time,Sea Level,Barometric Pressure,Residuals,"
+    names += "Wind Direction,Wind Gust,Wind Speed"
     return text(
         f"{names},Port Tidings", rows("{t:%d-%b-%Y %H:%M},{m:6.3f}, 1011.5,-0.100, 200,  9.0,  4.5")
     )

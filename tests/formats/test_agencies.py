@@ -103,6 +103,19 @@ def test_uhslc_time_meridian_is_in_tenths_of_an_hour_east(read):
     assert read(files.uhslc_yearly(-100)).heights.index[0] == pd.Timestamp("2021-03-12 10:00Z")
 
 
+def test_uhslc_fast_delivery_header(read):
+    header = "099Tidings  2021  LAT=50 30.0N  LONG=004 15.0W  TIMEZONE=GMT"
+    record = read(files.text(header, files.uhslc_monthly().splitlines()[1:]))
+    assert_series_equal(record.heights, TIDE, check_freq=False)
+    assert (record.station_id, record.name) == ("099", "Tidings")
+
+
+def test_erddap_versions_are_separate_stations_named_as_in_the_dat_files(read):
+    names, _, *lines = files.erddap().replace("sea_level", "sea_level (mm)").splitlines()
+    content = files.text(f"{names},version", [f"{line},{v}" for v in "ab" for line in lines])
+    assert read(content, station="99B").datum == read(files.uhslc_yearly()).datum
+
+
 def test_uhslc_dat_names_a_damaged_row(read):
     with pytest.raises(InputError, match="line 3"):
         read(files.uhslc_yearly().replace("2021 3122", "2021 3322"))

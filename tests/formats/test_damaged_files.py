@@ -12,16 +12,15 @@ from tests.formats import gauge_files as files
 from tidestore import TidestoreError
 
 ROUNDS = int(os.environ.get("TIDESTORE_FUZZ_ROUNDS", "15"))
-SAMPLES = {
-    name: getattr(files, name)
-    for name in ["plain", "bodc", "gesla", "noos", "dia", "dia_turns", "uhslc_yearly", "uhslc_monthly", "uhslc_csv", "erddap", "meds", "bom", "noaa_web", "noaa_api_csv", "noaa_listing", "noaa_json", "logger", "parquet", "workbook"]
-}
+MAKERS = """
+    plain bodc gesla noos dia dia_turns uhslc_yearly uhslc_monthly uhslc_csv erddap meds bom
+    noaa_web noaa_api_csv noaa_listing noaa_json logger parquet workbook
+"""
+SAMPLES = {name: getattr(files, name) for name in MAKERS.split()}
 SAMPLES["gzip"] = lambda: gzip.compress(files.plain().encode(), mtime=0)
 SAMPLES["zip"] = lambda: files.zipped({"a": files.plain(), "b": files.bodc()})
-WORDS = [
-    *['-', '.', ',', ';', ':', '/', '"', '#', '[', ']', '{', '}', '(', '0', '00', '24', '99', '9999', '-9999', '1e999', '1e308', 'nan', 'inf', 'null', 'M', 'PM', 'Z', '+99', '²', '٣', 'é', '[WRD]', '0000-00-00', '9999-12-31'],
-    *["", " ", "\t", "\n", "\r", "\0", "9" * 30, "9" * 5000],
-]
+ODD = "00 24 99 9999 -9999 1e999 1e308 nan inf null PM +99 [WRD] 0000-00-00 9999-12-31"
+WORDS = ["", *' \t\n\r\0-.,;:/"#[]{}(0MZ²٣é', *ODD.split(), "9" * 30, "9" * 5000]
 
 
 def mutated(content, chance):

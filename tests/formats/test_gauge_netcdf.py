@@ -163,6 +163,7 @@ def test_refusals(read, changes, message):
 def test_a_classic_file_cut_short_is_not_read_as_zeros(tmp_path):
     path = write_netcdf(tmp_path / "cut.nc", cf_series(), format="NETCDF3_CLASSIC")
     assert_tide(read_record(path))
-    path.write_bytes(path.read_bytes()[:-4])
+    last = np.array(TIDE.iloc[-1], ">f8").tobytes()
+    path.write_bytes(path.read_bytes().rpartition(last)[0])
     with pytest.raises(InputError, match="cut short"):
         read_record(path)

@@ -118,11 +118,12 @@ def test_the_limits_leave_room_for_a_century_of_minutes():
     assert min(limits.MOST_ROWS, limits.MOST_BYTES / 81) > 4 * century
 
 
-def test_a_file_past_the_limit_is_refused_unread(tmp_path):
+@pytest.mark.parametrize(("gigabytes", "limit"), [(21, "20 GB"), (15, "250,000,000 values")])
+def test_a_file_past_a_limit_is_refused_unread(tmp_path, gigabytes, limit):
     with (tmp_path / "huge.csv").open("w") as stream:
-        stream.write(files.plain())
-        stream.truncate(limits.MOST_BYTES + 1)
-    with pytest.raises(InputError, match="limit of 20 GB"):
+        stream.write(text(NAMES, LINES * 100))
+        stream.truncate(gigabytes * 10**9)
+    with pytest.raises(InputError, match=f"limit of {limit}"):
         read_record(tmp_path / "huge.csv")
 
 

@@ -144,7 +144,9 @@ def test_a_time_that_the_clocks_skipped_is_refused(read):
         ("Exported 12:00 UTC\ntime (local),height_m", ISO + ",{m}", "--timezone"),
         ("time (CET),height_m", ISO + ",{m}", "--timezone"),
         ("Date.Time..GMT.10.00,height_m", ISO + ",{m}", "--timezone"),
-        ("time (UTC),height_m", "03/{t:%m/%Y %H}:{n:02},{m}".replace("03/", "04/"), "--date-order"),
+        ("time (UTC),height_m", "04/{t:%m/%Y %H}:{n:02},{m}", "--date-order"),
+        ("time,height_m", ISO + " BST,{m}", "--timezone"),
+        ("date,hour (UTC),height_m", "{t:%Y-%m-%d},{t.hour}.50,{m}", "not a time of day"),
         ("time (UTC),radar (m),bubbler (m)", ISO + ",{m},{m}", "--column"),
         ("time (UTC),height_m", "44267.{n},{m}", "number of unknown origin"),
     ],
@@ -181,6 +183,7 @@ def test_what_the_file_states_stands_above_an_option(read):
         ",1.0",
         "gauge,cleaned",
         "garbage",
+        "#REF!,1.0",
     ],
 )
 def test_a_bad_row_is_reported_by_line(read, line, bad):
@@ -200,7 +203,7 @@ def test_one_time_with_two_heights_is_refused(read):
     [("m", -9999), ("m", 99.999), ("mm", 9999), ("mm", -999), ("cm", -32767), ("ft", -999)],
 )
 def test_fill_values_are_flagged_with_a_note(read, unit, fill):
-    lines = rows(ISO + ",{%s}" % unit.replace("ft", "m"))
+    lines = rows(f"{ISO},{{{unit.replace('ft', 'm')}}}")
     lines[7] = f"{lines[7][:17]}{fill}"
     with pytest.warns(TidestoreWarning, match="1 fill value"):
         record = read(text(f"time (UTC),level ({unit})", lines))
@@ -243,8 +246,22 @@ def test_quality_columns(read, usual, odd, flag):
     assert_tide(record, TIDE[1:])
 
 
+def test_rows_marked_as_predicted_are_left_out(read):
+    lines = rows(ISO + ",{m},observed") + rows(ISO + ",1.0,predicted")
+    with pytest.warns(TidestoreWarning, match="rows marked 'predicted'"):
+        assert_tide(read(text("time (UTC),level (m),type", lines)))
+
+
+def test_lines_above_the_table_describe_the_station(read):
+    above = ["Station;Pier, West;;", "Latitude: 50° 30' S", "Longitude;-4,25", "Datum = LAT"]
+    record = read(text(above) + files.plain())
+    assert (record.name, record.datum) == ("Pier, West", "LAT")
+    assert (record.latitude, record.longitude) == (-50.5, -4.25)
+
+
 def test_weather_is_converted(read):
-    content = "time (UTC),Baro (inHg),Wind Speed (kn),Wind Gust (kn),Wind Dir\n2021-03-12 00:00,29.92,20,30,45\n"
+    content = "time (UTC),Baro (inHg),Wind Speed (kn),Wind Gust (kn),Wind Dir\n"
+    content += "2021-03-12 00:00,29.92,20,30,45\n"
     assert read(content).weather.iloc[0, 1:].tolist() == pytest.approx(
         [1013.2, 10.289, 45], abs=0.01
     )

@@ -120,8 +120,8 @@ def _remark_on_steps(parts: Sequence[Rows]) -> None:
     for (earlier, _), (later, start) in pairwise(levels):
         if abs(later - earlier) > _GREATEST_STEP_M:
             note(
-                f"The heights from {to_timestamp(start):%Y-%m-%d} lie {later - earlier:+.2f} m from "
-                "those that they join. Are the datum and the unit the same?"
+                f"The heights from {to_timestamp(start):%Y-%m-%d} lie {later - earlier:+.2f} m "
+                "from those that they join. Are the datum and the unit the same?"
             )
             return
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
+from pathlib import PurePath
 
 from tidestore.errors import InputError, note
 from tidestore.formats.columns.delimited import delimited_table
@@ -20,7 +20,7 @@ from tidestore.formats.gauges import (
     workbook,
 )
 from tidestore.formats.merging import merged_records
-from tidestore.formats.options import NO_ROWS, NotARecordError, ReadOptions, quoted
+from tidestore.formats.options import NotARecordError, ReadOptions, quoted
 from tidestore.formats.record import Record, relabelled
 from tidestore.formats.sources import Paths, PlainFile, matching_paths, naming, unpacked
 from tidestore.formats.stations import one_station
@@ -56,29 +56,31 @@ def read_files(paths: Paths, options: ReadOptions, progress: Progress = silent) 
     """Every record in the files, in order, and not yet merged."""
     found, records = matching_paths(paths), []
     for done, path in enumerate(found):
-        progress(f"Reading {path.name}", done, len(found) + 1)
-        records += _records_in(path, options)
-    progress("Merging", len(found), len(found) + 1)
+        progress(f"Reading {path.name}", done, len(found))
+        with unpacked(path) as files:
+            records += _records_in(files, options, progress if len(files) > 1 else silent)
     return records
 
 
-def _records_in(path: Path, options: ReadOptions) -> list[Record]:
-    records, strangers = [], {}
-    with unpacked(path) as files:
-        for file in files:
-            named = replace(options, origin=file.name)
-            try:
-                with naming(file.name):
-                    drafts = _drafts(file, named)
-                    if not drafts:
-                        raise InputError(NO_ROWS)
-                    records += [screened(draft, named) for draft in drafts]
-            except NotARecordError as refusal:
-                strangers[file.name] = refusal
+def _records_in(
+    files: Sequence[PlainFile], options: ReadOptions, progress: Progress
+) -> list[Record]:
+    """The records in one download. What else an archive holds, such as a README, is left out."""
+    records, strangers = [], []
+    for done, file in enumerate(files):
+        progress(f"Reading {PurePath(file.name).name}", done, len(files))
+        named = replace(options, origin=file.name)
+        try:
+            with naming(file.name):
+                if not (drafts := _drafts(file, named)):
+                    raise InputError("It has no observations. Check the download.")
+                records += [screened(draft, named) for draft in drafts]
+        except NotARecordError as refusal:
+            strangers.append((file.name, refusal))
     if not records:
-        raise next(iter(strangers.values()), InputError(f"{path}: It holds no files. Check it."))
-    for reason in strangers.values():
-        note(f"Left out {str(reason).partition('. ')[0]}.")
+        raise strangers[0][1]
+    if strangers:
+        note(f"Left out what is not a record: {', '.join(name for name, _ in strangers)}.")
     return records
 
 

@@ -15,6 +15,7 @@ from typing import IO, TypeAlias
 
 from tidestore.errors import InputError
 from tidestore.formats import limits
+from tidestore.formats.options import quoted
 from tidestore.formats.text import TextFile
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -86,6 +87,8 @@ def unpacked(path: Path) -> Iterator[list[PlainFile]]:
             size = path.stat().st_size
             limits.check_bytes(size)
             files = _Unpacker(Path(folder), size).contents(PlainFile(str(path), path), depth=0)
+            if not files:
+                raise InputError("It holds no files. Download it again.")
         yield files
 
 
@@ -114,7 +117,9 @@ class _Unpacker:
         except InputError:
             raise
         except _DAMAGE as error:
-            raise InputError(f"It cannot be unpacked ({error}). Download it again.") from None
+            raise InputError(
+                f"It cannot be unpacked ({quoted(error)}). Download it again."
+            ) from None
         if members is None:
             return [file]
         return [plain for member in members for plain in self.contents(member, depth + 1)]

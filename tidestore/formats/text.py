@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 
 from tidestore.arrays import Integers, Mask
 from tidestore.errors import InputError
-from tidestore.formats.limits import LONGEST_LINE, MOST_BYTES_AT_ONCE, check_bytes
+from tidestore.formats.limits import LONGEST_LINE, MOST_BYTES_AT_ONCE, check_bytes, check_rows
 from tidestore.formats.options import NotARecordError
 
 _BLOCK = 4_000_000
@@ -63,6 +63,9 @@ class TextFile:
         opening = re.sub(r"\r\n?", "\n", opening)
         if len(start) == _HEAD and "\n" in opening:
             opening = opening[: opening.rindex("\n")]
+        # Judged from its opening, with a margin, a file far too long is refused without being read.
+        lines = sum(map(bool, opening.split("\n")))
+        check_rows(int(0.8 * lines * path.stat().st_size / _HEAD))
         self.head = _plain(opening)
         """The opening of the file, by which its format is recognised."""
 
@@ -80,8 +83,9 @@ class TextFile:
                 numbers = np.arange(first, first + len(texts))
                 lengths = pc.binary_length(texts).to_numpy()
                 if max(lengths.max(), len(rest)) > LONGEST_LINE:
+                    line = numbers[-1 if len(rest) > LONGEST_LINE else lengths.argmax()]
                     raise InputError(
-                        f"Line {numbers[-1 if len(rest) > LONGEST_LINE else lengths.argmax()]} is past the limit of "
+                        f"Line {line} is past the limit of "
                         f"{LONGEST_LINE:,} characters. Put each time on a line of its own."
                     )
                 first += len(texts)

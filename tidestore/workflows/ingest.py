@@ -51,7 +51,7 @@ def ingest(
     """
     description = Description.checked(name, latitude, longitude)
     if station_id is not None:
-        _check_id(station_id)
+        check_station_id(station_id)
     records = _records(source, ReadOptions.checked(unit, timezone, column, date_order), progress)
     stations = _assigned(records if select is None else one_station(records, select), station_id)
     if "" in stations:
@@ -69,7 +69,7 @@ def ingest(
     return _commit(tables, merged, description, replace, message or f"Ingest {named}", progress)
 
 
-def _check_id(station_id: str) -> None:
+def check_station_id(station_id: str) -> None:
     if not isinstance(station_id, str):
         raise InputError(f"A station's id is text, not {station_id!r}. Put it in quotes.")
     if not station_id or station_id != station_id.strip() or not station_id.isprintable():

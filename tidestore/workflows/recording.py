@@ -58,7 +58,7 @@ class Ingested:
 
     def __str__(self) -> str:
         counts = {"added": self.added, "changed": self.changed, "removed": self.removed}
-        done = ", ".join(f"{count:,} rows {what}" for what, count in counts.items() if count)
+        done = ", ".join(f"{count:,} row(s) {what}" for what, count in counts.items() if count)
         facts = repr(self.record).partition("\n")[2]
         return f"{self.station_id}: {done or 'no new rows'}\n{facts}"
 

@@ -121,5 +121,7 @@ def clock_of(text: str) -> tuple[int, bool] | None:
         return None
     if not match["zone"]:
         return clock, False
-    offset = hours_east(match["zone"])
-    return None if offset is None else (clock - round(offset * HOUR), True)
+    if (offset := hours_east(match["zone"])) is not None:
+        return clock - round(offset * HOUR), True
+    # BST and CST each stand for several zones, so the caller must still say which.
+    return (clock, False) if re.fullmatch("[a-z]{1,3}[sd]t", match["zone"]) else None

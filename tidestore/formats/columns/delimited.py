@@ -22,6 +22,7 @@ SPACES = " "
 # A comma comes late because it may be the decimal mark.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _COMMENT = ("#", "%", "//", "```")
+_SPREADSHEET_ERROR = r"^#([A-Z/0]+[!?]|N/A|#+[,;\t])"
 _HALF_DAY = r"(?i)(\d) ([AP]M)\b"
 _HEAD_LINES = 1000
 
@@ -79,7 +80,7 @@ def _opening(text: TextFile) -> list[tuple[int, str]]:
 
 
 def _delimiter(lines: Sequence[str]) -> str:
-    """The first delimiter that makes data of many lines; with no data, the first that appears."""
+    """The first delimiter that makes data of many lines; failing that, one that is in all."""
     probe = [*lines[:20], *lines[20:][-20:]]
     scores = {
         delimiter: sum(delimiter in line and is_data(_cells(line, delimiter)) for line in probe)
@@ -89,9 +90,8 @@ def _delimiter(lines: Sequence[str]) -> str:
     best = max(scores[delimiter] for delimiter in _DELIMITERS[:-1])
     if best and 4 * best >= scores[SPACES]:
         return next(delimiter for delimiter in _DELIMITERS if 2 * scores[delimiter] > best)
-    if scores[SPACES] and not any(line.count(",") > 1 or ";" in line for line in lines[-1:]):
-        return SPACES
-    return next((d for d in _DELIMITERS if any(d in line for line in lines[-1:])), ",")
+    throughout = (d for d in _DELIMITERS[:-1] if all(d in line for line in probe))
+    return next(throughout, SPACES if scores[SPACES] else ",")
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -134,8 +134,9 @@ def _data_lines(
         # Files joined end to end repeat their headings.
         skipped = _mask(pc.is_in(lines.texts, pa.array(headings, pa.string())))
         skipped |= _mask(pc.equal(pc.ascii_ltrim(lines.texts, f'{delimiter} \t"'), ""))
-        for mark in _COMMENT:
-            skipped |= _mask(pc.starts_with(lines.texts, mark))
+        comments = np.any([_mask(pc.starts_with(lines.texts, mark)) for mark in _COMMENT], axis=0)
+        if comments.any():
+            skipped |= comments & ~_mask(pc.match_substring_regex(lines.texts, _SPREADSHEET_ERROR))
         if lines := lines.where(~skipped):
             yield lines
 

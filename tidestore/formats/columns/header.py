@@ -18,6 +18,9 @@ from tidestore.formats.site import Site, slug
 
 Row = Sequence[str]
 
+_PART = r"(\d{1,3}(?:[.,]\d+)?)[ °'′]{0,3}"
+_DEGREES = re.compile(rf"([-+]?){_PART}(?:(?<!\d){_PART})?(?:(?<!\d){_PART})?([NSEW]?)", re.ASCII)
+
 
 @dataclass(frozen=True)
 class Header:
@@ -151,20 +154,21 @@ def described_table(
 
 def key_values(lines: Iterable[str]) -> Mapping[str, str]:
     """What lines such as `# Latitude: 51.1` and `Station_Name,Halifax` say, by slug of key."""
-    said = {}
+    said: dict[str, str] = {}
     for line in lines:
         if pair := re.match(r"([^:=,;\t]+)[:=]?([,;\t]?)[,;\t]*(.*)", line.replace('"', "")):
             key, delimiter, value = pair.groups()
             # Further cells are no part of the value, but "Vancouver, BC" is one name.
             first = re.split(f"{delimiter}(?! )", value)[0] if delimiter else value
-            said[slug(key)] = first.strip(" ,;\t")
+            said.setdefault(slug(key), first.strip(" ,;\t"))
     return {key: value for key, value in said.items() if value}
 
 
 def degrees(text: str | None) -> float | None:
-    """A latitude or longitude such as `-5.5` or `5,5° W`."""
-    match = re.fullmatch(r"([-+]?\d{1,3}(?:[.,]\d*)?) ?°? ?([NSEW]?)", (text or "").strip().upper())
+    """A latitude or longitude such as `-5.5`, `5,5° W` or `5° 30' W`."""
+    match = _DEGREES.fullmatch((text or "").strip().upper())
     if not match:
         return None
-    value = float(match[1].replace(",", "."))
-    return -abs(value) if match[2] in ("S", "W") else value
+    parts = [float((part or "0").replace(",", ".")) for part in match.groups()[1:4]]
+    value = parts[0] + parts[1] / 60 + parts[2] / 3600
+    return -value if match[1] == "-" or match[5] in ("S", "W") else value

@@ -30,8 +30,8 @@ TIME = _words(
 )
 _HEIGHT = _words(
     "height heights level levels elevation elev sealevel waterlevel wl slev sl ssh eta zeta stage "
-    "observed observation obs measured verified preliminary waterstand waterhoogte hoogte "
-    "wasserstand pegel pegelstand hohe hauteur niveau nivel altura livello vannstand"
+    "observed observation observations obs measured verified preliminary waterstand waterhoogte "
+    "hoogte wasserstand pegel pegelstand hohe hauteur niveau nivel altura livello vannstand"
 )
 _PERHAPS_HEIGHT = _words("tide tidal value values h z depth water valeur waarde meetwaarde wert")
 _PREDICTED = _words(
@@ -39,17 +39,23 @@ _PREDICTED = _words(
     "simulated harmonic fitted verwachting astronomisch berekend vorhersage prevision prd"
 )
 _NOT_HEIGHT = _words(
-    "residual residuals resid surge anomaly sigma std stdev error uncertainty inferred limit limittol "
-    "temp temperature wave waves wind gust pressure pres baro barometric salinity conductivity "
-    "humidity battery voltage discharge flow speed velocity direction rain rainfall visibility "
-    "kpa hpa pa psi mb mbar dbar degc celsius volts latitude longitude lon id index count number "
-    "distance range airgap hs hm0"
+    "residual residuals resid surge anomaly sigma std stdev error uncertainty inferred limit "
+    "limittol temp temperature wave waves hs hm0 wind gust pressure pres baro barometric salinity "
+    "conductivity humidity battery voltage discharge flow speed velocity direction rain rainfall "
+    "visibility distance range airgap kpa hpa pa psi mb mbar dbar degc celsius volts latitude "
+    "longitude lon id index count number"
 )
 FLAG = _words("flag flags qc quality qualifier qf qa kwaliteit")
 _DATUMS = _words("mllw mlw msl mtl mhw mhhw navd navd88 ngvd29 stnd nap cd acd odn lat ahd igld")
 
-_HECTOPASCALS = {"hpa": 1, "mb": 1, "mbar": 1, "millibar": 1, "millibars": 1, "hectopascal": 1}
-_HECTOPASCALS_PER = {**_HECTOPASCALS, "kpa": 10, "pa": 0.01, "inhg": 33.8639, "mmhg": 1.33322}
+_HECTOPASCALS = dict.fromkeys(_words("hpa mb mbar millibar millibars hectopascal"), 1.0)
+_HECTOPASCALS_PER = _HECTOPASCALS | {
+    "kpa": 10,
+    "pa": 0.01,
+    "inhg": 33.8639,
+    "mmhg": 1.33322,
+    "psi": 68.9476,
+}
 _METRES_PER_SECOND = {
     r"m-?(per-|p)?s(ec)?(-?1)?|met(re|er)s?-(per-)?second": 1.0,
     r"kn|kts?|knots?": 1852 / 3600,

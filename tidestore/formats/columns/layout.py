@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from tidestore.errors import InputError
+from tidestore.formats.clocks import zone_in
 from tidestore.formats.columns.codes import turn_of
 from tidestore.formats.columns.dates import split_stamp
 from tidestore.formats.columns.headings import FLAG, Heading, weather_factor
@@ -19,9 +20,9 @@ LABELS = {
     "name": r"(station|site|gauge|platform|port|location)( ?name)?|name|stn|locatie",
     "latitude": r"lat|latitude( \w+)*",
     "longitude": r"lon|long|lng|longitude( \w+)*",
-    "datum": r"(vertical )?datum( information| name)?",
-    "unit": r"(height )?units?|eenheid|einheit",
-    "zone": r"(time ?)?zone|tz",
+    "datum": r"(vertical )?datum( information| name)?|reference verticale",
+    "unit": r"(height )?units?|eenheid|einheit|unite",
+    "zone": r"(time ?)?zone|tz|zeitzone|tijdzone|fuseau horaire",
 }
 """What describes a station, whether in a column of its own or on a line above the table."""
 
@@ -34,7 +35,7 @@ class Layout:
     weather: Mapping[str, tuple[int, float]]
     """Each quantity's column, and its factor to the store's unit."""
     labels: Mapping[str, int]
-    """The columns of repeated words: those of LABELS, `flag` and `turn`."""
+    """The columns of repeated words: those of LABELS, `flag`, `series` and `turn`."""
 
 
 def find_layout(table: Table, options: ReadOptions) -> Layout:
@@ -82,16 +83,20 @@ def _label_columns(table: Table, free: Mapping[int, Heading]) -> dict[str, int]:
     for column, heading in free.items():
         cells = table.cells(column)
         role = next((role for role, pattern in LABELS.items() if heading.is_called(pattern)), None)
-        if heading.unit:
+        if heading.unit or (role == "zone" and not any(map(zone_in, cells[:1]))):
             continue
-        if role == "name" and cells and cells[0].isdigit():
+        repeated_id = heading.is_called("id") and 2 * len(set(cells)) <= len(cells)
+        if repeated_id or (role == "name" and cells and cells[0].isdigit()):
             role = "code"
+        if heading.is_called("(data )?type|kind|series|product"):
+            role = "series"
         if cells and split_stamp(cells[0]) and not cells[0].isdigit():
             continue  # A spare column of dates, perhaps called Datum.
         turns = [turn for cell in cells if (turn := turn_of(cell))]
         # Under another name both kinds must show: a lone L or H may be a quality letter.
         if 2 * len(turns) > len(table.sample) and (
-            heading.is_called("ty|type|kind|event")
+            role == "series"
+            or heading.is_called("ty|event")
             or 0.2 < sum(kind is Kind.HIGH for kind, _ in turns) / len(turns) < 0.8
         ):
             role = "turn"

@@ -73,7 +73,10 @@ class Table:
     fill_value: float | None = None
     flags: Callable[[Block], Codes] | None = None
     """How the format's own quality columns are read."""
+    mend_site: Callable[[Site], Site] = Site.tidied
+    """What the format makes of each station as its columns describe it."""
     rounded_times: bool = False
+    """Whether its times were fractions of a day, and may fall a moment short."""
     repeats_times: bool = False
 
     def cells(self, index: int) -> list[str]:

@@ -56,6 +56,10 @@ class TimeColumns:
     def columns(self) -> tuple[int, ...]:
         return self.date + self.clock + self.suffixes
 
+    def label(self, table: Table) -> str:
+        """The names of these columns, which may state the zone or the order of dates."""
+        return " ".join(table.names[column] for column in self.columns)
+
     def read(self, block: Block) -> Stamps:
         first = block.column(self.date[0])
         if self.epoch_tick or (pa.types.is_timestamp(first.type) and len(self.columns) == 1):
@@ -176,9 +180,10 @@ def _clock_columns(
     timed = [column for column in others if Heading(table.names[column]).has(TIME)]
     if clocks := [column for column in others if _mostly(table, column, is_clock)]:
         return (min(clocks, key=lambda column: abs(column - date[-1] - 0.5)),), 0
-    if dotted := [c for c in timed if _mostly(table, c, re.compile(r"\d\d(\.[0-5]\d)+").fullmatch)]:
+    if dotted := [column for column in timed if _is_dotted_clock(table.cells(column))]:
         return (dotted[0],), 0
     if "hour" not in parts or parts["hour"] in date:
+        _refuse_unread_clock(table, timed)
         return (), 0
     if "minute" in parts:
         return tuple(parts[part] for part in ("hour", "minute", "second") if part in parts), 0
@@ -186,6 +191,24 @@ def _clock_columns(
     widest = max(map(len, cells))
     hours = widest <= 2 and max((number_in(cell) or 0) for cell in cells) <= 24
     return (parts["hour"],), 0 if hours else 4 if widest <= 4 else 6
+
+
+def _refuse_unread_clock(table: Table, columns: Sequence[int]) -> None:
+    """Passing over a column of hours would put every height at midnight."""
+    for column in columns:
+        name, cells = table.names[column], table.cells(column)
+        if cells and Heading(name).is_called(f"({_PARTS['hour']}){_ZONE}"):
+            raise InputError(
+                f"Its column {quoted(name)} holds {quoted(cells[-1])}, which is not a time of day. "
+                "Write the times as 06:30."
+            )
+
+
+def _is_dotted_clock(cells: Sequence[str]) -> bool:
+    """Whether the cells are times such as 06.30. If 06.50 is the only fraction, it is a half."""
+    dotted = all(re.fullmatch(r"\d\d?(\.[0-5]\d)+", cell) for cell in cells)
+    fractions = {cell.partition(".")[2] for cell in cells} - {"00"}
+    return bool(cells) and dotted and not (fractions and fractions <= {"25", "50"})
 
 
 def _suffixes(table: Table, taken: Sequence[int]) -> tuple[int, ...]:

@@ -1,5 +1,7 @@
 """Station series in CF NetCDF, among them UHSLC's and Copernicus Marine's."""
 
+import datetime as dt
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,8 +16,17 @@ from tidestore.formats.columns.headings import Heading, weather_factor
 from tidestore.formats.columns.layout import named_column
 from tidestore.formats.draft import Draft
 from tidestore.formats.gauges import cf
+from tidestore.formats.gauges.cf_stations import (
+    coordinate,
+    identifiers,
+    is_station_dimension,
+    ragged_rows,
+    station_number,
+    station_text,
+)
+from tidestore.formats.gauges.cf_times import instants_of, time_dimension, time_of
 from tidestore.formats.gauges.uhslc import station_zero
-from tidestore.formats.options import NotARecordError, ReadOptions, quoted, unstated
+from tidestore.formats.options import NO_ROWS, NotARecordError, ReadOptions, quoted, unstated
 from tidestore.formats.rows import PRESSURE, WIND_DIRECTION, WIND_SPEED, Flag
 from tidestore.formats.site import Site
 
@@ -33,6 +44,7 @@ _WEATHER = {
 
 
 def read(path: Path, options: ReadOptions) -> list[Draft]:
+    options.settled_zone(dt.UTC)
     with cf.opened(path) as dataset:
         level = _level(dataset, options)
         drafts = [] if level is None else list(_heights(dataset, level, options))
@@ -50,7 +62,7 @@ def _level(dataset: Any, options: ReadOptions) -> Any:
     variables = list(dataset.variables.values())
     if options.column is not None:
         return variables[named_column(list(dataset.variables), options.column)]
-    series = [v for v in variables if cf.is_numeric(v) and cf.time_of(dataset, v) is not None]
+    series = [v for v in variables if cf.is_numeric(v) and time_of(dataset, v) is not None]
     ranks = [_rank(variable) for variable in series]
     best = [
         variable for variable, rank in zip(series, ranks, strict=True) if rank == max(ranks) > 1
@@ -94,7 +106,7 @@ def _heights(dataset: Any, level: Any, options: ReadOptions) -> Iterator[Draft]:
         raise unstated("unit")
     for station, draft, values in _series(dataset, level, options):
         # UHSLC keeps heights too large for their type less this offset.
-        offset = cf.station_number(dataset, "reference_offset", station) or 0.0
+        offset = station_number(dataset, "reference_offset", station) or 0.0
         site = replace(draft.site, datum=_datum(dataset, level, station))
         yield replace(draft, site=site, heights=values + offset, unit=unit)
 
@@ -106,7 +118,7 @@ def _weather(dataset: Any, options: ReadOptions) -> list[Draft]:
             factor = weather_factor(quantity, cf.text(variable, "units"))
             if cf.text(variable, "standard_name") != standard or quantity in done:
                 continue
-            if factor is None or cf.time_of(dataset, variable) is None:
+            if factor is None or time_of(dataset, variable) is None:
                 options.note(f"Left out {quoted(variable.name)}: it needs times and a unit.")
                 continue
             done.add(quantity)
@@ -120,13 +132,15 @@ def _series(
     dataset: Any, variable: Any, options: ReadOptions
 ) -> Iterator[tuple[int, Draft, Floats]]:
     """Each station's index, its times and flags, and its values of this variable."""
-    time = cf.time_of(dataset, variable)
+    time = time_of(dataset, variable)
     if time is None or not cf.is_numeric(variable):
         raise InputError(
             f"{quoted(variable.name)} is not a series in time. Choose another --column."
         )
+    if not variable.size:
+        raise InputError(NO_ROWS)
     values, flags = cf.numbers(variable), cf.flags(dataset, variable)
-    instants, timed = cf.instants(time, options)
+    instants, timed = instants_of(time)
     time_flags = cf.flags(dataset, time)
     for station, cells, times in _stations(dataset, variable, time, values):
         kept = timed.ravel()[times]
@@ -148,13 +162,10 @@ def _stations(
 ) -> Iterator[tuple[int, Integers, Integers]]:
     """Each station's index, and where its values and its times lie in the flattened variables."""
     if variable.ndim == 1:
-        for station, rows in enumerate(
-            cf.ragged_rows(dataset, variable.dimensions[0], len(values))
-        ):
+        for station, rows in enumerate(ragged_rows(dataset, variable.dimensions[0], len(values))):
             yield station, rows, rows
         return
-    along = cf.time_dimension(dataset, time)
-    axis = variable.dimensions.index(along)
+    along = time_dimension(dataset, time)
     spread = [
         n
         for n, size in zip(variable.dimensions, values.shape, strict=True)
@@ -165,13 +176,11 @@ def _stations(
             f"{quoted(variable.name)} is a grid over {' and '.join(spread)}, not a "
             "station's series. Cut out one point."
         )
-    cells = np.moveaxis(np.arange(values.size).reshape(values.shape), axis, -1)
-    times = np.moveaxis(np.arange(time.size).reshape(time.shape), time.dimensions.index(along), -1)
-    cells = cells.reshape(-1, values.shape[axis])
-    when = np.broadcast_to(times.reshape(-1, values.shape[axis]), cells.shape)
+    cells = _positions(values.shape, variable.dimensions.index(along))
+    when = np.broadcast_to(_positions(time.shape, time.dimensions.index(along)), cells.shape)
     limits.check_stations(len(cells))
     filled = [row for row in range(len(cells)) if np.isfinite(values.ravel()[cells[row]]).any()]
-    if not spread or cf.is_station_dimension(dataset, spread[0]):
+    if not spread or is_station_dimension(dataset, spread[0]):
         for row in filled or [0]:
             yield row, cells[row], when[row]
     elif len(filled) > 1:
@@ -183,34 +192,36 @@ def _stations(
         yield 0, cells[(filled or [0])[0]], when[0]
 
 
+def _positions(shape: tuple[int, ...], time_axis: int) -> Integers:
+    """Where each series lies in a flattened array of this shape: a row for each."""
+    positions = np.arange(math.prod(shape)).reshape(shape)
+    return np.moveaxis(positions, time_axis, -1).reshape(-1, shape[time_axis])
+
+
 def _site(dataset: Any, station: int) -> Site:
     def said(*names: str) -> str | None:
-        found = (
-            cf.station_text(dataset, name, station) or cf.text(dataset, name) for name in names
-        )
+        found = (station_text(dataset, name, station) or cf.text(dataset, name) for name in names)
         return next(filter(None, found), None)
 
-    code = said("station_id", "platform_code", "site_code", *cf.identifiers(dataset), "station")
+    code = said("station_id", "platform_code", "site_code", *identifiers(dataset), "station")
     source = cf.text(dataset, "institution") or cf.text(dataset, "publisher_name") or None
     if uhslc := said("uhslc_id"):
         code, source = (
-            uhslc.zfill(3) + cf.station_text(dataset, "version", station).upper(),
+            uhslc.zfill(3) + station_text(dataset, "version", station).upper(),
             "UHSLC",
         )
     elif "Copernicus" in cf.text(dataset, "naming_authority"):
         source = "Copernicus Marine"
-    name = said("station_name", "platform_name", "site_name") or cf.station_text(
+    name = said("station_name", "platform_name", "site_name") or station_text(
         dataset, "name", station
     )
-    latitude, longitude = (
-        cf.coordinate(dataset, axis, station) for axis in ("latitude", "longitude")
-    )
+    latitude, longitude = (coordinate(dataset, axis, station) for axis in ("latitude", "longitude"))
     return Site(code, name, latitude, longitude, source=source)
 
 
 def _datum(dataset: Any, level: Any, station: int) -> str | None:
     if "uhslc_id" in dataset.variables:
-        return station_zero(cf.station_text(dataset, "version", station))
+        return station_zero(station_text(dataset, "version", station))
     names = ("sea_level_datum", "vertical_datum", "datum", "reference_datum")
     stated = (cf.text(holder, name) for holder in (level, dataset) for name in names)
     above_mean = cf.text(level, "standard_name").endswith("above_mean_sea_level")

@@ -25,7 +25,8 @@ _YEARLY = re.compile(
     re.IGNORECASE | re.ASCII,
 )
 _MONTHLY = re.compile(
-    r"(?P<code>\d{3})(?P<name>.{1,25}?) *LAT= ?(?P<lat>\d\d?) +(?P<lat_min>\d\d?\.\d)(?P<ns>[NS]) +"
+    r"(?P<code>\d{3})(?P<name>.{1,25}?)(?: +\d{4})? *"
+    r"LAT= ?(?P<lat>\d\d?) +(?P<lat_min>\d\d?\.\d)(?P<ns>[NS]) +"
     r"LONG= {0,2}(?P<lon>\d{1,3}) +(?P<lon_min>\d\d?\.\d)(?P<ew>[EW]) +"
     r"T(?:I?ME?)?ZONE= *(?P<zone>\S+)(?: +REF= *(?P<offset>-?\d{1,6}))?(?: +(?P<minutes>\d\d?) )?",
     re.IGNORECASE | re.ASCII,
@@ -125,13 +126,21 @@ def station_zero(version: str) -> str | None:
     return f"UHSLC station zero {version.upper()}" if version else None
 
 
+def _versioned(site: Site) -> Site:
+    """An ERDDAP station as the other formats name it. Its version was read as its datum."""
+    version = (site.datum or "").upper()
+    code = (site.code or "").zfill(3) + version
+    return replace(site, code=code, datum=station_zero(version), source="UHSLC")
+
+
 def described(table: Table, options: ReadOptions) -> Table | None:
     """The table with what UHSLC leaves unsaid, if it is one of theirs."""
     if any(Heading(name).is_called("uhslc id") for name in table.names):
         # ERDDAP prints days since 1800 cut short, so that 02:00 comes out as 01:59:59.
-        site = replace(table.site, source="UHSLC")
         names = ["Datum" if Heading(name).is_called("version") else name for name in table.names]
-        return replace(table, names=names, site=site, rounded_times=True, repeats_times=True)
+        return replace(
+            table, names=names, mend_site=_versioned, rounded_times=True, repeats_times=True
+        )
     bare = re.compile(r"(1[89]|2[01])\d\d,\d\d?,\d\d?,\d\d?,-?\d+(\.0)?")
     fitting = sum(bool(bare.fullmatch(",".join(row))) for row in table.sample)
     if any(table.names) or fitting <= 0.8 * len(table.sample):
