@@ -77,7 +77,7 @@ def well_placed(station: dict[str, Any]) -> dict[str, Any]:
 def true_name(station: Mapping[str, Any]) -> str:
     """The gauge's own name, where the source gives it another place's."""
     name: str = station["name"]
-    own = station["id"].partition("/")[2].partition("-")[0]
+    own: str = station["id"].partition("/")[2].partition("-")[0]
     if station["id"].endswith("-gbr-cco"):
         # The names are shuffled among these stations; their ids, positions and tides agree.
         return own.replace("_", " ").title()
@@ -138,4 +138,4 @@ def _zone_table(name: str) -> list[list[str]]:
 
 _NOT_LEVELS = ("GT", "MN", "DHQ", "DLQ", "HWI", "LWI", "CRD_OFFSET")
 _ZONE_COUNTRIES = {row[2]: row[0] for row in _zone_table("zone.tab")}
-_COUNTRY_NAMES = dict(map(tuple, _zone_table("iso3166.tab")))
+_COUNTRY_NAMES = {row[0]: row[1] for row in _zone_table("iso3166.tab")}

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import tidestore as ts
+from tidestore.shipped import CATALOGUE
 
 TIMES = pd.date_range("2027-01-01", periods=200, freq="5h", tz="UTC")
 TABLE = "name,amplitude (cm),phase (GMT)\nM2,125,100.5\nS2,50,200\n"
@@ -60,6 +61,24 @@ def test_a_fitted_model_is_exported_whole(run, store):
     model = store().analyse("quay", method="harmonic")
     assert "Note" not in run("export-constants", "quay", "--output", "out.csv").stderr
     assert (ts.read_constants("out.csv").predict(TIMES) - model.predict(TIMES)).abs().max() < 1e-9
+
+
+def test_the_default_predictor_goes_out_and_comes_back_with_its_unnamed_lines(run, store):
+    heights = ts.read_record(
+        CATALOGUE / "mayport_8720218_2017.csv", unit="m", timezone="UTC"
+    ).heights[: 24 * 60]
+    store().ingest("mayport", heights)
+    expected = store().analyse("mayport").predict(TIMES[::-1])
+    assert "unnamed lines" in run("export-constants", "mayport", "--output", "all.json").stderr
+    run("import-constants", "all.json", "--station", "copy")
+    run("export-constants", "copy", "--output", "again.csv")
+    for model in (store().model("copy"), ts.read_constants("again.csv")):
+        assert (model.predict(TIMES[::-1]) - expected).abs().max() < 5e-4
+        assert set(model.constants.index) == set(store().model("mayport").constants.index)
+
+    named = run("export-constants", "mayport", "--named-only")
+    assert "mm RMS" in named.stderr
+    assert "line" not in named.stdout
 
 
 def test_users_text_never_starts_a_cell_as_a_formula(run, store):

@@ -13,7 +13,7 @@ import tidestore as ts
 from tests import agencies
 from tidestore.astronomy.constituents import shipped_constituents
 from tidestore.astronomy.conventions import CONVENTIONS
-from tidestore.formats.constants import WRITERS, listing_of, model_of, parsed
+from tidestore.formats.constants import WRITERS, listing_of, parsed, published_of
 from tidestore.harmonic.model import HarmonicModel
 from tidestore.workflows.analysis import current_analysis
 from tidestore.workflows.creation import shipped_catalogue
@@ -227,6 +227,7 @@ def test_a_copy_of_a_catalogue_station_tells_its_own_unit_and_zone(
         (DUTCH.replace("PERD", "* PERD"), "--timezone"),
         (json.dumps(NOAA)[:-9], "not whole JSON"),
         ("[" * 100_000, "not whole JSON"),
+        ('{"constants":[{"a":' * 40 + "1" + "}]}" * 40, "no constituents"),
         (json.dumps([NOAA, NOAA]), "2 sets"),
         ('{"units": "feet", "HarmonicConstituents": []}', "subordinate"),
         ('{"error": {"message": "No such station."}}', "error reply.*No such station"),
@@ -263,7 +264,9 @@ def test_an_export_read_back_predicts_the_same_heights(layout, convention, seed,
     )
     listing = parsed(WRITERS[layout](listing_of(model, convention, datum, name)))
     times = pd.date_range("2031-01-01", periods=50, freq="7h", tz="UTC")
-    assert (model_of(listing, table).predict(times) - model.predict(times)).abs().max() < 1e-4
+    assert (
+        published_of(listing, table).model.predict(times) - model.predict(times)
+    ).abs().max() < 1e-4
     assert listing.datum == datum
 
 

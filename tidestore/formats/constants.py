@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tidestore.astronomy.constituents import ConstituentTable, check_speed, shipped_constituents
-from tidestore.astronomy.conventions import convention_named
+from tidestore.astronomy.conventions import Convention, convention_named
 from tidestore.errors import InputError, note
-from tidestore.formats.published import noaa_json, rijkswaterstaat, table, workbook
+from tidestore.formats.published import noaa_json, rijkswaterstaat, table, unnamed, workbook
 from tidestore.formats.published.listing import Entry, Listing
 from tidestore.formats.published.recognition import original_of, standard_offset_h
 from tidestore.formats.sources import naming, read_text
 from tidestore.harmonic.model import HarmonicModel
 from tidestore.model import TideModel
+from tidestore.predictor.lines import Lines
+from tidestore.predictor.remainder import extended
 from tidestore.times import Zone
 from tidestore.units import metres_per
 
-MOST_CHARACTERS = 5_000_000
+MOST_CHARACTERS = 2_000_000
 LARGEST_AMPLITUDE_M = 10.0
 """M2 reaches 6 m at the head of the Bay of Fundy."""
 
@@ -32,9 +34,15 @@ WRITERS = {
 class Published:
     """The tide that a file describes, the zero of its heights, and the station's name."""
 
-    model: HarmonicModel
+    named: HarmonicModel
+    lines: Lines
+    """The unnamed lines, which only an export of the default predictor has."""
     datum: str | None
     name: str | None
+
+    @property
+    def model(self) -> HarmonicModel:
+        return extended(self.named, self.lines)
 
 
 def read_constants(
@@ -66,8 +74,7 @@ def read_published(
     text = workbook.sheet_text(file) if file.suffix.lower() == ".xlsx" else read_text(file)
     with naming(os.fspath(path)):
         listing = _settled(_with_options(parsed(text), unit, timezone, convention))
-        model = model_of(listing, constituents or shipped_constituents())
-    return Published(model, "MSL" if listing.mean is None else listing.datum, listing.name)
+        return published_of(listing, constituents or shipped_constituents())
 
 
 def listing_of(model: TideModel, convention: str, datum: str | None, name: str) -> Listing:
@@ -98,32 +105,38 @@ def parsed(text: str) -> Listing:
     return table.read_table(text)
 
 
-def model_of(listing: Listing, constituents: ConstituentTable) -> HarmonicModel:
-    """The model of a listing that leaves nothing unsaid."""
-    convention = convention_named(str(listing.convention))
-    metres = metres_per(str(listing.unit))
-    phases_deg = []
+def published_of(listing: Listing, constituents: ConstituentTable) -> Published:
+    """The tide of a listing that leaves nothing unsaid."""
+    metres, offset_h = metres_per(str(listing.unit)), listing.offset_h or 0
     for entry in listing.entries:
-        try:
-            line = convention.constituent(entry.name, constituents)
-            if entry.speed_deg_per_h is not None:
-                check_speed(line, entry.speed_deg_per_h)
-            if entry.amplitude * metres > LARGEST_AMPLITUDE_M:
-                raise InputError(
-                    f"no tide has an amplitude of {entry.amplitude:g} {listing.unit}. "
-                    "Check the value and the unit."
-                )
-        except InputError as error:
-            raise InputError(f"{entry.where}: {error}") from None
-        phases_deg.append(entry.phase_deg - line.speed_deg_per_h * (listing.offset_h or 0))
-    return HarmonicModel.from_constants(
-        [entry.name for entry in listing.entries],
-        [entry.amplitude * metres for entry in listing.entries],
-        phases_deg,
+        if entry.amplitude * metres > LARGEST_AMPLITUDE_M:
+            raise InputError(
+                f"{entry.where}: no tide has an amplitude of {entry.amplitude:g} {listing.unit}. "
+                "Check the value and the unit."
+            )
+    named = [entry for entry in listing.entries if not unnamed.is_unnamed(entry)]
+    if not named:
+        raise InputError("It names no constituents. Give a row for each, such as M2.")
+    convention = convention_named(str(listing.convention))
+    model = HarmonicModel.from_constants(
+        [entry.name for entry in named],
+        [entry.amplitude * metres for entry in named],
+        [entry.phase_deg - offset_h * _speed(entry, convention, constituents) for entry in named],
         convention=convention.name,
         mean_m=(listing.mean or 0) * metres,
         table=constituents,
     )
+    lines = unnamed.lines_of(list(filter(unnamed.is_unnamed, listing.entries)), metres, offset_h)
+    return Published(model, lines, "MSL" if listing.mean is None else listing.datum, listing.name)
+
+
+def _speed(entry: Entry, convention: Convention, constituents: ConstituentTable) -> float:
+    """The speed that the name has, which any speed in the file must be."""
+    with naming(entry.where):
+        line = convention.constituent(entry.name, constituents)
+        if entry.speed_deg_per_h is not None:
+            check_speed(line, entry.speed_deg_per_h)
+    return line.speed_deg_per_h
 
 
 def _with_options(

@@ -7,18 +7,30 @@ from pathlib import Path
 import numpy as np
 
 from tidestore.errors import InputError, choice, note
-from tidestore.formats.constants import WRITERS, listing_of, model_of, parsed, read_published
+from tidestore.formats.constants import (
+    WRITERS,
+    Published,
+    listing_of,
+    parsed,
+    published_of,
+    read_published,
+)
+from tidestore.formats.published.unnamed import entries_of
 from tidestore.harmonic.model import HarmonicModel
 from tidestore.model import TideModel
+from tidestore.predictor.lines import NO_LINES, Lines
+from tidestore.predictor.model import Predictor
+from tidestore.predictor.remainder import ExtendedModel, extended, remainder
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.times import HOUR, YEAR, Zone, checked_instant
 from tidestore.workflows.analysis import Analysis, current_analysis
 from tidestore.workflows.definitions import constituent_definitions, digest_of
+from tidestore.workflows.line_rows import line_rows
 from tidestore.workflows.methods import published
-from tidestore.workflows.methods.method import Fitted
-from tidestore.workflows.models import analysis_rows, now, stage_analyses, stored_model
+from tidestore.workflows.methods.method import Fitted, method_named
+from tidestore.workflows.models import analysis_rows, now, stage_analyses
 from tidestore.workflows.stations import Station
 
 _SAME_HEIGHTS_M = 0.0005
@@ -45,15 +57,15 @@ def import_constants(
         convention=convention,
         constituents=constituent_definitions(snapshot).table,
     )
-    model, datum = _on_datum(given.model, given.datum, mean_m, datum)
+    model, datum = _on_datum(given.named, given.datum, mean_m, datum)
     transaction = tables.transaction(
         message or f"Import the constants of {station_id} from {Path(path).name}", base=snapshot
     )
     if len(snapshot.read("stations", where={"station_id": station_id})) == 0:
         transaction.append("stations", {"station_id": station_id, "name": given.name or station_id})
-    analysis = stage_constants(transaction, snapshot, station_id, model, datum)
+    analysis = stage_constants(transaction, snapshot, station_id, model, datum, given.lines)
     transaction.commit()
-    return analysis, model
+    return analysis, extended(model, given.lines)
 
 
 def stage_constants(
@@ -62,6 +74,7 @@ def stage_constants(
     station_id: str,
     model: HarmonicModel,
     datum: str | None,
+    lines: Lines = NO_LINES,
 ) -> Analysis:
     """Make a model of the store's newest constituents the station's current, published one."""
     revision = constituent_definitions(snapshot).revision
@@ -70,7 +83,12 @@ def stage_constants(
         source_version=snapshot.version,
         created_at=now(),
     )
-    fitted = Fitted(model=model, convention=analysis.convention)
+    rows = {}
+    if len(lines):
+        rows["predictor_lines"] = line_rows(lines)
+        analysis_id = digest_of([analysis.analysis_id, rows["predictor_lines"].to_pydict()])
+        analysis = replace(analysis, analysis_id=analysis_id, details={"unnamed_lines": len(lines)})
+    fitted = Fitted(model=model, convention=analysis.convention, rows=rows)
     stage_analyses(transaction, snapshot, [analysis_rows(analysis, fitted)])
     return analysis
 
@@ -98,7 +116,9 @@ def published_analysis(
     )
 
 
-def exported_constants(snapshot: Snapshot, station: Station, layout: str) -> str:
+def exported_constants(
+    snapshot: Snapshot, station: Station, layout: str, *, named_only: bool = False
+) -> str:
     """The text of a station's current constants. What they leave out of its model is noted."""
     write = WRITERS[choice(layout, WRITERS, "format")]
     analysis = current_analysis(snapshot, station.station_id)
@@ -107,19 +127,40 @@ def exported_constants(snapshot: Snapshot, station: Station, layout: str) -> str
             f"{station.name} is a secondary port: it has offsets, and no constants of its own. "
             f"Export those of its reference station, {analysis.basis_station_id}."
         )
-    model = stored_model(snapshot, analysis)
-    text = write(listing_of(model, analysis.convention, analysis.datum, station.name))
+    model = method_named(analysis.method).rebuild(snapshot, analysis)
     constituents = constituent_definitions(snapshot, analysis.constituents_revision).table
-    difference_m = _rms_difference_m(model, model_of(parsed(text), constituents))
-    if difference_m > _SAME_HEIGHTS_M:
+    listing = listing_of(model, analysis.convention, analysis.datum, station.name)
+    epoch = checked_instant(analysis.end_time or now())
+    if not named_only:
+        lines = _unnamed_lines(model, published_of(listing, constituents).named, epoch)
+        listing = replace(listing, entries=listing.entries + entries_of(lines))
+    text = write(listing)
+    _note_differences(analysis, model, published_of(parsed(text), constituents), epoch)
+    return text
+
+
+def _unnamed_lines(model: TideModel, named: HarmonicModel, epoch: int) -> Lines:
+    if isinstance(model, Predictor):
+        return remainder(model.lines, named, epoch)
+    return model.lines if isinstance(model, ExtendedModel) else NO_LINES
+
+
+def _note_differences(analysis: Analysis, model: TideModel, export: Published, epoch: int) -> None:
+    instants = epoch + np.arange(0, YEAR, HOUR, dtype=np.int64)
+    differences_m = model.heights_at(instants) - export.model.heights_at(instants)
+    if (rms_m := np.sqrt(np.mean(differences_m**2))) > _SAME_HEIGHTS_M:
         note(
             f"This {analysis.method} model is more than its named constants: their heights differ "
-            f"from its by {1000 * difference_m:.1f} mm RMS. For a set that loses nothing, "
+            f"from its by {1000 * rms_m:.1f} mm RMS. For named constants that lose nothing, "
             "export an analysis made with --method harmonic and no trend."
+        )
+    if len(export.lines):
+        note(
+            f"{len(export.lines):,} unnamed lines follow the constants, to give the same heights. "
+            "For another program, leave them out with --named-only."
         )
     if analysis.corrected:
         note("The corrections to high and low waters are not constants, and are left out.")
-    return text
 
 
 def _on_datum(
@@ -137,8 +178,3 @@ def _on_datum(
             "give the mean level above it too, in metres, with --mean."
         )
     return model, datum or own_datum
-
-
-def _rms_difference_m(one: TideModel, other: TideModel) -> float:
-    instants = checked_instant(now()) + np.arange(0, YEAR, HOUR, dtype=np.int64)
-    return float(np.sqrt(np.mean((one.heights_at(instants) - other.heights_at(instants)) ** 2)))

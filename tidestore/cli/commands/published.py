@@ -71,8 +71,8 @@ def import_constants(
     The file may be NOAA's JSON or web table, a Rijkswaterstaat component file, or a table of name,
     amplitude and phase.
     """
+    from tidestore.units import datum_words
     from tidestore.workflows import published
-    from tidestore.workflows.predict import datum_words
 
     analysis, model = published.import_constants(
         writable(store),
@@ -86,7 +86,7 @@ def import_constants(
         message=message,
     )
     say(
-        f"{station} has {len(model.constituents)} constituent(s) in the {analysis.convention} "
+        f"{station} has {len(model.constants)} constituent(s) in the {analysis.convention} "
         f"convention, with its mean {model.mean_m:.3f} m above {datum_words(analysis.datum)} "
         f"(analysis {analysis.analysis_id})."
     )
@@ -108,6 +108,9 @@ def export_constants(
             "Default: as the output file's name ends (.json, .tsv, .ana), else csv.",
         ),
     ] = None,
+    named_only: Annotated[
+        bool, typer.Option("--named-only", help="Leave out the default predictor's unnamed lines.")
+    ] = False,
     output: OutputOption = None,
     version: VersionOption = None,
     store: StoreOption = None,
@@ -123,7 +126,8 @@ def export_constants(
         )
     snapshot = readable(store, version)
     found = find_station(snapshot, station)
-    text = exported_constants(snapshot, found, format or _BY_SUFFIX.get(suffix, Layout.csv))
+    layout = format or _BY_SUFFIX.get(suffix, Layout.csv)
+    text = exported_constants(snapshot, found, layout, named_only=named_only)
     if output is None:
         sys.stdout.write(text)
     else:

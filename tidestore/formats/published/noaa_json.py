@@ -53,11 +53,6 @@ def _listing(holder: dict[str, Any], key: str) -> Listing:
     rows = holder[key]
     names = list(rows[0])
     roles = {role: names[found[0]] for role, found in headings.column_roles(names).items()}
-    if not {"name", "amplitude", "phase"} <= set(roles):
-        raise InputError(
-            "Its constituents lack a name, an amplitude or a phase. "
-            "The constants of currents cannot be used: give those of a water level."
-        )
     entries = []
     for number, row in enumerate(rows, 1):
         values = [row.get(roles.get(role)) for role in ("name", "amplitude", "phase", "speed")]
@@ -92,9 +87,12 @@ def _holders(node: Any) -> Iterator[tuple[dict[str, Any], str]]:
 
 
 def _is_rows(value: Any) -> bool:
-    """Whether it is a list of objects that hold no lists of objects themselves."""
-    rows = value if isinstance(value, list) else []
-    return bool(rows) and all(isinstance(row, dict) and not any(_holders(row)) for row in rows)
+    return (
+        isinstance(value, list)
+        and bool(value)
+        and all(isinstance(row, dict) for row in value)
+        and {"name", "amplitude", "phase"} <= set(headings.column_roles(list(value[0])))
+    )
 
 
 def _refusal(document: Any) -> str:
@@ -104,8 +102,9 @@ def _refusal(document: Any) -> str:
     if error:
         return f"It is an error reply, not constants: {str(error).strip()[:300]} Ask again."
     return (
-        "It lists no constituents. NOAA has none for a subordinate station, whose tide table "
-        "`tidestore tides` gives; for a record of heights, use `tidestore ingest`."
+        "It lists no constituents with a name, amplitude and phase. NOAA has none for a current or "
+        "for a subordinate station, whose table `tidestore tides` gives. "
+        "For a record of heights, use `tidestore ingest`."
     )
 
 

@@ -39,7 +39,7 @@ def original_of(listing: Listing) -> Original | None:
     copy = np.array([_vector(entries[n].amplitude, entries[n].phase_deg) for n in _PRINCIPAL])
     table = _read("harmonic_constants", constituent=_PRINCIPAL)
     shipped = table.pivot(index="station_id", columns="constituent", values=_MEASURES).dropna()
-    shipped = shipped[shipped["amplitude_m"].sum(axis=1) > _SMALLEST_TIDE_M]
+    shipped = shipped[shipped["amplitude_m"].to_numpy().sum(axis=1) > _SMALLEST_TIDE_M]
     speeds, amplitudes_m, phases_deg = (shipped[name][_PRINCIPAL].to_numpy() for name in _MEASURES)
     stations = _read("stations").set_index("station_id").loc[shipped.index]
     offsets = {zone: standard_offset_h(zone) for zone in set(stations["timezone"])}
@@ -49,7 +49,7 @@ def original_of(listing: Listing) -> Original | None:
         for unit in ("m", "ft", "cm", "mm"):
             misfit = abs(on_clock - copy * metres_per(unit)) - _ROUNDING * amplitudes_m
             for row in np.flatnonzero((misfit < _ROUNDING_M).all(axis=1)):
-                found[unit, float(clock[row])] = str(stations.index[row])
+                found[unit, float(clock[row])] = str(stations.index[int(row)])
     if len(found) != 1:
         return None
     (unit, offset_h), station_id = found.popitem()

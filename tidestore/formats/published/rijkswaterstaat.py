@@ -10,6 +10,7 @@ import re
 from tidestore.errors import InputError
 from tidestore.formats.published import headings
 from tidestore.formats.published.listing import Entry, Listing, checked_entry, checked_number
+from tidestore.formats.published.unnamed import is_unnamed
 
 _FIELDS = {"STAT": 4, "PERD": 5, "CODE": 0, "MIDD": 1, "NCOM": 1, "COMP": 5}
 _UNNAMED = "-"
@@ -54,6 +55,7 @@ def write_component_file(listing: Listing) -> str:
     code, datum = (
         "_".join(headings.one_line(x or _UNNAMED).split()) for x in (name, listing.datum)
     )
+    entries = [entry for entry in listing.entries if not is_unnamed(entry)]
     lines = [
         f"* Station {code or _UNNAMED} = {name}",
         f"* convention : {listing.convention}",
@@ -61,9 +63,9 @@ def write_component_file(listing: Listing) -> str:
         f"STAT  {code or _UNNAMED:<13} WATHTE            {datum or _UNNAMED:<13} cm           1",
         "PERD  19000101  0000  19000101  0000     60",
         f"MIDD {100 * (listing.mean or 0):9.3f}",
-        f"NCOM {len(listing.entries):4}",
+        f"NCOM {len(entries):4}",
     ]
-    for entry in listing.entries:
+    for entry in entries:
         speed = entry.speed_deg_per_h or 0
         lines.append(
             f"COMP    0 {speed:12.6f} {100 * entry.amplitude:9.3f} "

@@ -112,7 +112,7 @@ def write_web_table(listing: Listing) -> str:
     ]
     lines.append("Constituent #\tName\tAmplitude\tPhase\tSpeed")
     lines += [
-        f"{number}\t{e.name}\t{e.amplitude:.6f}\t{e.phase_deg:.4f}\t{e.speed_deg_per_h:.7f}"
+        f"{number}\t{e.name}\t{e.amplitude:.8f}\t{e.phase_deg:.4f}\t{e.speed_deg_per_h:.7f}"
         for number, e in enumerate(listing.entries, 1)
     ]
     return "\n".join(lines) + "\n"
@@ -197,7 +197,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _check_columns(table: _Table) -> None:
     roles = headings.column_roles(table.header)
     for role in ("amplitude", "phase"):
-        if len(roles[role]) > 1:
+        if len(roles.get(role, [])) > 1:
             rivals = " and ".join(repr(table.header[position]) for position in roles[role])
             raise InputError(f"The {role} could be in {rivals}. Leave one of those columns.")
     if {"rad", "radian", "radians"} & set(headings.words(table.heading("phase"))):

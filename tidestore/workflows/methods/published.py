@@ -2,9 +2,11 @@
 
 from tidestore.errors import InputError
 from tidestore.harmonic.model import HarmonicModel
+from tidestore.predictor.remainder import extended
 from tidestore.tables.snapshot import Snapshot
 from tidestore.workflows.analysis import Analysis
 from tidestore.workflows.definitions import constituent_definitions
+from tidestore.workflows.line_rows import stored_lines
 from tidestore.workflows.methods.method import Fitted, Job
 from tidestore.workflows.models import stored_constants
 
@@ -21,7 +23,7 @@ def fit(job: Job) -> Fitted:
 
 def rebuild(snapshot: Snapshot, analysis: Analysis) -> HarmonicModel:
     constants = stored_constants(snapshot, analysis)
-    return HarmonicModel.from_constants(
+    named = HarmonicModel.from_constants(
         constants.index,
         constants["amplitude_m"],
         constants["phase_deg"],
@@ -29,3 +31,6 @@ def rebuild(snapshot: Snapshot, analysis: Analysis) -> HarmonicModel:
         mean_m=analysis.mean_m,
         table=constituent_definitions(snapshot, analysis.constituents_revision).table,
     )
+    if "unnamed_lines" not in analysis.details:
+        return named
+    return extended(named, stored_lines(snapshot, analysis))

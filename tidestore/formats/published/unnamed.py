@@ -1,0 +1,46 @@
+"""Lines that have no name, listed by their multiples of τ, s, h, p and N′: `line 2 0 1 0 -1`."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from tidestore.astronomy.arguments import SPEEDS_DEG_PER_H
+from tidestore.errors import InputError
+from tidestore.formats.published.listing import Entry
+from tidestore.predictor.lines import Lines
+
+_MULTIPLES = re.compile(r"line( -?[0-3]?\d){5}", re.IGNORECASE | re.ASCII)
+
+
+def is_unnamed(entry: Entry) -> bool:
+    return entry.name.casefold().startswith("line ")
+
+
+def entries_of(lines: Lines) -> tuple[Entry, ...]:
+    """In metres, with Greenwich lags."""
+    return tuple(
+        Entry(
+            " ".join(["line", *map(str, doodson)]),
+            round(abs(amplitude), 8),
+            round(-np.angle(amplitude, deg=True).item() % 360, 3),
+            round(float(SPEEDS_DEG_PER_H[:5] @ doodson), 7),
+        )
+        for doodson, amplitude in zip(lines.doodson, lines.amplitudes.tolist(), strict=True)
+    )
+
+
+def lines_of(entries: Sequence[Entry], metres: float, offset_h: float) -> Lines:
+    """The lines of entries whose unit is so many `metres`, and whose clock is `offset_h` ahead."""
+    for entry in entries:
+        if not _MULTIPLES.fullmatch(entry.name):
+            raise InputError(
+                f"{entry.where}: {entry.name[:40]!r} is not a line's five Doodson numbers. "
+                "Write them as in `line 2 0 1 0 -1`."
+            )
+    doodson = np.array([entry.name.split()[1:] for entry in entries], np.int64).reshape(-1, 5)
+    phases_deg = [entry.phase_deg for entry in entries] - offset_h * (
+        doodson @ SPEEDS_DEG_PER_H[:5]
+    )
+    amplitudes_m = metres * np.array([entry.amplitude for entry in entries])
+    return Lines.total([Lines.of(doodson, amplitudes_m * np.exp(-1j * np.radians(phases_deg)))])
