@@ -29,51 +29,31 @@ create macro vector_difference_m(amplitude_a, phase_a, amplitude_b, phase_b) as
         + 4 * amplitude_a * amplitude_b * sin(radians(phase_a - phase_b) / 2) ^ 2
     );
 
-create macro form_factor(station) as (
-    select _diurnal / nullif(_semidiurnal, 0)
+create macro constant_of(station, wanted) as (
+    select _constant
     from (
-        select
-            station_id as _station,
-            sum(if(constituent in ('K1', 'O1'), amplitude_m, 0)) as _diurnal,
-            sum(if(constituent in ('M2', 'S2'), amplitude_m, 0)) as _semidiurnal
-        from constants group by station_id
+        select station_id as _station, constituent as _name,
+            struct_pack(amplitude_m, phase_deg) as _constant
+        from constants
     )
-    where _station = station
+    where _station = station and _name = upper(wanted)
 );
 
-create macro spring_range_m(station) as (
-    select 2 * (_m2 + _s2)
-    from (
-        select
-            station_id as _station,
-            max(amplitude_m) filter (constituent = 'M2') as _m2,
-            max(amplitude_m) filter (constituent = 'S2') as _s2
-        from constants group by station_id
-    )
-    where _station = station
-);
+create macro form_factor(station) as
+    (ifnull(constant_of(station, 'K1')['amplitude_m'], 0)
+        + ifnull(constant_of(station, 'O1')['amplitude_m'], 0))
+    / (constant_of(station, 'M2')['amplitude_m']
+        + ifnull(constant_of(station, 'S2')['amplitude_m'], 0));
 
-create macro neap_range_m(station) as (
-    select 2 * abs(_m2 - _s2)
-    from (
-        select
-            station_id as _station,
-            max(amplitude_m) filter (constituent = 'M2') as _m2,
-            max(amplitude_m) filter (constituent = 'S2') as _s2
-        from constants group by station_id
-    )
-    where _station = station
-);
+create macro spring_range_m(station) as
+    2 * (constant_of(station, 'M2')['amplitude_m'] + constant_of(station, 'S2')['amplitude_m']);
 
-create macro tide_age_h(station) as (
-    -- S2 gains 1.0158958 degrees an hour on M2.
-    select phase_difference_deg(_s2, _m2) / 1.0158958
-    from (
-        select
-            station_id as _station,
-            max(phase_deg) filter (constituent = 'M2') as _m2,
-            max(phase_deg) filter (constituent = 'S2') as _s2
-        from constants group by station_id
+create macro neap_range_m(station) as
+    2 * abs(constant_of(station, 'M2')['amplitude_m'] - constant_of(station, 'S2')['amplitude_m']);
+
+-- S2 gains 1.0158958 degrees an hour on M2.
+create macro tide_age_h(station) as
+    phase_difference_deg(
+        constant_of(station, 'S2')['phase_deg'], constant_of(station, 'M2')['phase_deg']
     )
-    where _station = station
-);
+    / 1.0158958;

@@ -13,6 +13,7 @@ TIDES = pd.DataFrame(
     {
         "time": pd.to_datetime(["2027-07-01T02:00", "2027-07-01T08:12"]).tz_localize("Europe/Oslo"),
         "height_ft": [5.5, -0.25],
+        "main": [True, False],
         "kind": ["high", "low"],
         "label": ["higher", None],
     }
@@ -43,6 +44,7 @@ def test_netcdf_is_a_cf_time_series_in_utc(tmp_path):
             "timeseries_id",
         )
         assert (dataset["station_id"][0], dataset["latitude"][:]) == ("a/b", 62.5)
+        assert list(dataset["main"][:]) == [1, 0]
         assert list(dataset["label"][:]) == ["higher", ""]
 
 

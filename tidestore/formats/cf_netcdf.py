@@ -79,6 +79,13 @@ def _write_column(
     dataset: "netCDF4.Dataset", column: pd.Series, datum: object
 ) -> "netCDF4.Variable[Any]":
     name = str(column.name)
+    if pd.api.types.is_bool_dtype(column):
+        flag = dataset.createVariable(name, "i1", ("time",))
+        flag.setncatts(
+            {"flag_values": np.array([0, 1], "i1"), "flag_meanings": f"not_{name} {name}"}
+        )
+        flag[:] = column.to_numpy("i1")
+        return flag
     if not pd.api.types.is_float_dtype(column):
         text = dataset.createVariable(name, str, ("time",))
         text.long_name = name.replace("_", " ")
