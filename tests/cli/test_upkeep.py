@@ -1,6 +1,10 @@
+import json
+
 import numpy as np
+import pandas as pd
 import pytest
 
+import tidestore as ts
 from tidestore.tables.folder import Tables
 
 
@@ -45,3 +49,17 @@ def test_restore_says_how_to_undo_it(run, tables):
 @pytest.mark.parametrize("command", ["check", "compact", "vacuum"])
 def test_without_a_store_the_cure_is_given(run, command):
     assert "tidestore init" in run(command, fails=True).stderr
+
+
+def test_an_archived_prediction_is_reproduced_after_restore_and_giving_up_history(run):
+    times = pd.date_range("2020-01-01", periods=720, freq="h", tz="UTC")
+    store = ts.Store.create("tides", catalogue=False)
+    store.ingest("a", pd.Series(np.cos(np.radians(28.9841042 * np.arange(720))), times))
+    store.analyse("a", method="harmonic")
+    store.predict("a", "2021-01-01", "2021-01-02", archive=True)
+    archived = store.version
+
+    assert f"stays in version {archived}" in run("restore", 1).stderr
+    run("vacuum", "--keep-versions", 1)
+    [verified] = json.loads(run("verify", "a", "--version", archived, "--format", "json").stdout)
+    assert verified["reproduced"] is True
