@@ -112,10 +112,10 @@ class _Response:
     ) -> None:
         self._mesh, self._order = mesh, order
         self._storage = 1j * forcing.speed_rad_per_s * mesh.areas
-        rates = 1j * forcing.speed_rad_per_s + drag + mesh.wave_drag(forcing)
+        rates = 1j * forcing.speed_rad_per_s + drag
         stiffness = sparse.diags_array(mesh.physics.gravity * (1 - scalar_sal) / self._storage)
         matrix = sparse.diags_array(rates * mesh.inertia).tocsr() + mesh.coriolis
-        matrix += mesh.gradient @ stiffness @ mesh.gradient.T
+        matrix += mesh.wave_drag(forcing) + mesh.gradient @ stiffness @ mesh.gradient.T
         if mesh.physics.viscosity:
             matrix += mesh.viscosity
         # Pivoting would undo the order, and drag keeps the pivots away from zero without it.

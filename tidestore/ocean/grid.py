@@ -35,6 +35,8 @@ class Grid:
     north_depth_m: Floats
     east_roughness_per_s: Floats
     north_roughness_per_s: Floats
+    slope_correlation: Floats
+    """Of the eastward and northward slopes in the cell. Flow along a slope is not slowed."""
 
     @property
     def latitudes(self) -> Floats:
@@ -71,7 +73,8 @@ def build_grid(depth: Raster, rows: int, shaping: Shaping, *, ice: bool = True) 
     wet = over_rows @ (water > 0).astype(np.float32) @ over_columns.T
     north_depth = _face_depths(water.T, over_columns, latitudes, LATITUDES, shaping.blocking).T
     north_depth[-1] = 0
-    eastward, northward = roughness(water, shaping.wave_drag_depth)
+    eastward, northward, _ = parts = roughness(water, shaping.wave_drag_depth)
+    xx, yy, xy = (np.asarray(over_rows @ part @ over_columns.T, np.float64) for part in parts)
     arrays = [
         np.minimum(wet, 1),
         over_rows @ water @ over_columns.T / np.maximum(wet, 1e-9),
@@ -79,6 +82,7 @@ def build_grid(depth: Raster, rows: int, shaping: Shaping, *, ice: bool = True) 
         north_depth,
         over_rows @ eastward @ _averages(longitudes + size / 2, size, LONGITUDES).T,
         _averages(latitudes + size / 2, size, LATITUDES) @ northward @ over_columns.T,
+        xy / np.maximum(np.sqrt(xx * yy), 1e-20),
     ]
     return _without_pockets(Grid(*(np.asarray(each, np.float32).astype(float) for each in arrays)))
 
@@ -89,8 +93,8 @@ def stepped_coasts(grid: Grid, south_deg: float, north_deg: float) -> Grid:
     sea = (grid.wet_fraction > 0.5) & within[:, None]
     east, north = (grid.depth_m + np.roll(grid.depth_m, -1, axis) for axis in (1, 0))
     north[-1] = 0
-    smooth = np.zeros(sea.shape)
-    return _without_pockets(Grid(sea * 1.0, grid.depth_m, east / 2, north / 2, smooth, smooth))
+    smooth = np.zeros((3, *sea.shape))
+    return _without_pockets(Grid(sea * 1.0, grid.depth_m, east / 2, north / 2, *smooth))
 
 
 def _face_depths(
@@ -164,7 +168,7 @@ def _without_pockets(grid: Grid) -> Grid:
     sea &= east | north | np.roll(east, 1, 1) | np.roll(north, 1, 0)
     if not sea.any():
         raise InputError("This grid has no ocean. Check the relief and the limits of latitude.")
-    kept = (sea, sea, east, north, east, north)
+    kept = (sea, sea, east, north, east, north, sea)
     return Grid(*(getattr(grid, name) * on for name, on in zip(GRID_COLUMNS, kept, strict=True)))
 
 

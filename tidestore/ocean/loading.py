@@ -50,7 +50,7 @@ def green_load(rows: int, love: LoveNumbers, parts: Collection[str], physics: Ph
         chord = 2 * np.sqrt(haversine)
         half = (np.interp(chord, chords, smooth) / chord * np.cos(sources)).mean(axis=1) * size**2
         matrices[:, row] = np.fft.hfft(half, axis=1)[:, : rows + 1].T
-    # The kernel is infinite within a cell's own area. Give that what makes the whole integral right.
+    # The kernel is infinite within a cell's own area. That gets the rest of the integral.
     whole = 2 * np.pi * np.trapezoid(smooth, chords)
     matrices[:, np.arange(rows), np.arange(rows)] += whole - matrices[0].sum(axis=1)
     matrices *= 3 * physics.water_density / (4 * np.pi * physics.earth_density)

@@ -11,7 +11,7 @@ from tidestore.arrays import Floats
 EARTHS = ("prem", "gutenberg-bullen")
 
 SAL_PARTS = ("attraction", "potential", "deformation")
-"""The water's own pull; the pull Φ′ of the rock that it displaces; and the sea floor's sinking U′."""
+"""The water's own pull, that of the rock that it displaces (Φ′), and the floor's sinking (U′)."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -95,11 +95,16 @@ class Mesh:
         """The rate r at which the sea floor slows a current of these speeds."""
         return np.asarray(self.physics.bottom_drag * speeds * self.face_wet_fraction / self.depths)
 
-    def wave_drag(self, forcing: Forcing) -> Floats:
-        """The rate r at which flow over slopes feeds internal waves."""
+    def wave_drag(self, forcing: Forcing) -> Matrix:
+        """The drag by which flow across slopes feeds internal waves, times the inertia."""
         physics, grid = self.physics, self.grid
         scale = physics.diurnal_wave_drag if forcing.species == 1 else physics.semidiurnal_wave_drag
-        return scale * np.array([grid.east_roughness_per_s, grid.north_roughness_per_s])[self._open]
+        rates = np.array([grid.east_roughness_per_s, grid.north_roughness_per_s])[self._open]
+        own = scale * rates * self.inertia
+        east, north = self._corners
+        slant = grid.slope_correlation[self.rows[east], self.columns[north]]
+        pairs = self._on_faces(slant * np.sqrt(own[east] * own[north]) / 4, east, north)
+        return (pairs + pairs.T + sparse.diags_array(own)).tocsr()
 
     def rms(self, heights: Complexes) -> float:
         """The root mean square, over the ocean and over a period, of complex amplitudes."""

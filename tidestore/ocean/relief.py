@@ -75,8 +75,8 @@ def in_large_basin(volumes_m3: Floats, first: Integers, second: Integers) -> Mas
     return np.asarray(np.bincount(basins, volumes_m3)[basins] > SMALLEST_SEA_M3)
 
 
-def roughness(depth: Raster, shallowest_m: float) -> tuple[Raster, Raster]:
-    """N·√(2,500 m / h)·(∂h/∂x)², and the same in y: internal-wave drag, less its coefficient.
+def roughness(depth: Raster, shallowest_m: float) -> tuple[Raster, Raster, Raster]:
+    """The xx, yy and xy parts of N·√(2,500 m / h)·∇h∇hᵀ: internal-wave drag, less its coefficient.
 
     N is the buoyancy frequency at the sea floor.
     """
@@ -86,7 +86,7 @@ def roughness(depth: Raster, shallowest_m: float) -> tuple[Raster, Raster]:
     narrowing = np.maximum(np.cos(np.radians(LATITUDES)), 0.05).astype(np.float32)[:, None]
     eastward = (np.roll(depth, -1, axis=1) - np.roll(depth, 1, axis=1)) / (2 * spacing * narrowing)
     northward = np.gradient(depth, axis=0) / spacing
-    return scale * eastward**2, scale * northward**2
+    return scale * eastward**2, scale * northward**2, scale * eastward * northward
 
 
 def _floor_buoyancy(depth: Raster) -> Raster:

@@ -51,7 +51,7 @@ class Solution:
             scale * float(np.vdot(flow, force).real)
             for force in (
                 mesh.inertia * self.bottom_drag * flow,
-                mesh.inertia * mesh.wave_drag(self.forcing) * flow,
+                mesh.wave_drag(self.forcing) @ flow,
                 mesh.viscosity @ flow,
             )
         )

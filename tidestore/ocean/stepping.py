@@ -125,12 +125,12 @@ class _Ocean:
         self.velocities = start.velocities_m_per_s.copy() if start else np.zeros(len(mesh.depths))
 
         per_step = sparse.diags_array(self.step_s / (mesh.inertia * mesh.depths)).tocsr()
-        transfer = per_step @ (mesh.coriolis + mesh.viscosity) @ sparse.diags_array(mesh.depths)
+        linear = mesh.coriolis + mesh.viscosity + mesh.wave_drag(forcing)
+        transfer = per_step @ linear @ sparse.diags_array(mesh.depths)
         self._pressure = mesh.physics.gravity * (per_step @ mesh.gradient)
         self._inflow = (sparse.diags_array(self.step_s / mesh.areas) @ mesh.gradient.T).tocsr()
         halves = slice(mesh.east_count), slice(mesh.east_count, None)
         self._transfers = [(half, transfer.tocsr()[half]) for half in halves]
-        self._wave_drag = mesh.wave_drag(forcing)
 
     def sampled_period(self, sal: Complexes) -> tuple[Floats, Floats, Floats]:
         """Advance a period. Return its heights and transports, and the mean rate of bottom drag."""
@@ -161,7 +161,7 @@ class _Ocean:
     def _advance(self, equilibrium: Floats, depths: Floats, drag: Floats) -> None:
         push = self._pressure @ (equilibrium - self.heights)
         # Drag acts on the mean of the old and new velocity, which is stable however strong it is.
-        damping = (drag + self._wave_drag) * (self.step_s / 2)
+        damping = drag * (self.step_s / 2)
         u = self.velocities
         for half, transfer in self._transfers:
             u[half] = (u[half] * (1 - damping[half]) + push[half] - transfer @ u) / (

@@ -1,0 +1,160 @@
+"""A cotidal chart: lines of equal phase and of equal amplitude, and the amphidromes."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from tidestore.arrays import Complexes, Floats, Mask
+from tidestore.charts.style import BLUE, GREY, INK, LAND, RED, label, styled
+from tidestore.errors import InputError
+from tidestore.ocean.coasts import land_mask
+from tidestore.ocean.field import OceanTide
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Field = TypeVar("Field", Complexes, Mask)
+
+SIZE = (13.0, 7.2)
+GLOBE = (-180.0, 180.0, -90.0, 90.0)
+
+_SENSES = {
+    "anticlockwise": (r"$\circlearrowleft$", RED),
+    "clockwise": (r"$\circlearrowright$", "k"),
+}
+
+
+def plot_cotidal(
+    tide: OceanTide,
+    *,
+    region: Sequence[float] = GLOBE,
+    coasts: bool = True,
+    title: str = "",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw a constituent's amplitude in colour, and its Greenwich phase every 30°.
+
+    `region` is west, east, south and north, and may cross 180°. Without `coasts`, the land is that
+    of the model's own cells rather than today's.
+    """
+    west, east, south, north = region = _checked_region(region)
+    ax = styled(ax, SIZE)
+    latitudes, longitudes, values = _within(
+        region, tide.latitudes, tide.longitudes, _to_the_coast(tide) if coasts else tide.amplitudes
+    )
+    if min(values.shape) < 2 or np.isnan(values).all():
+        raise InputError("This region has no sea in the model. Give west, east, south and north.")
+    _draw_amplitudes(ax, longitudes, latitudes, np.abs(values))
+    _draw_phases(ax, longitudes, latitudes, values)
+    if coasts:
+        latitudes, longitudes, land = _within(region, *land_mask(1 if east - west < 120 else 2))
+        ax.contourf(longitudes, latitudes, land, [0.5, 1.5], colors=[LAND], zorder=4)
+        if 0 < land.mean() < 1:
+            ax.contour(longitudes, latitudes, land, [0.5], colors=[GREY], linewidths=0.4, zorder=4)
+    for sense, points in tide.amphidromes().groupby("sense"):
+        marker, colour = _SENSES[str(sense)]
+        places = (points["longitude"] - west) % 360 + west, points["latitude"]
+        ax.scatter(*places, s=105, color="white", linewidths=0, zorder=5)
+        ax.scatter(*places, s=75, marker=marker, color=colour, lw=0.4, zorder=5, label=sense)
+    ax.set(xlim=(west, east), ylim=(south, north), facecolor="white" if coasts else LAND)
+    ax.set_aspect(1 / np.cos(np.radians(np.clip((south + north) / 2, -60, 60))))
+    ax.grid(False)
+    ax.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "WE"))
+    ax.yaxis.set_major_formatter(lambda y, _: _degrees(y, "SN"))
+    ax.locator_params(steps=[1, 1.5, 3, 6, 10])
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.05), ncols=4, frameon=False, fontsize=9)
+    label(ax, title=title or tide.constituent)
+    return ax
+
+
+def cotidal_lines(x: Floats, y: Floats, values: Complexes, phase_deg: float) -> Iterator[Floats]:
+    """Where the lag has one value, as runs of (x, y).
+
+    Contours of the phase itself would bunch where it wraps. Turned by this lag, the tide is real
+    and positive along these lines, and real and negative along those half a cycle away.
+    """
+    from contourpy import contour_generator
+    from scipy.interpolate import RegularGridInterpolator
+
+    turned = values * np.exp(1j * np.radians(phase_deg))
+    real_part = RegularGridInterpolator((x, y), np.nan_to_num(turned.real).T, bounds_error=False)
+    for each in contour_generator(x, y, np.ma.masked_invalid(turned.imag)).lines(0.0):
+        line = np.asarray(each, np.float64)
+        real = np.nan_to_num(real_part(line))
+        # The sign changes at an amphidrome, so the runs on both sides end exactly there.
+        after = np.flatnonzero((real[:-1] > 0) != (real[1:] > 0)) + 1
+        share = real[after - 1] / (real[after - 1] - real[after])
+        ends = line[after - 1] + share[:, None] * (line[after] - line[after - 1])
+        doubled = np.insert(line, after.repeat(2), ends.repeat(2, axis=0), axis=0)
+        runs = np.split(doubled, after + 2 * np.arange(len(after)) + 1)
+        yield from runs[0 if real[0] > 0 else 1 :: 2]
+
+
+def _draw_amplitudes(ax: "Axes", x: Floats, y: Floats, amplitudes_m: Floats) -> None:
+    from matplotlib import colormaps
+    from matplotlib.ticker import MaxNLocator
+
+    centimetres = np.ma.masked_invalid(100 * amplitudes_m)
+    top = np.percentile(centimetres.compressed(), 96)
+    levels = MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(0, top)
+    colours = colormaps["GnBu"](np.linspace(0.02, 0.8, len(levels)))
+    filled = ax.contourf(x, y, centimetres, levels, colors=colours, extend="max")
+    ax.contour(x, y, centimetres, levels[1:], colors=[BLUE], linewidths=0.3, alpha=0.6)
+    ax.figure.colorbar(filled, cax=ax.inset_axes((1.015, 0.1, 0.018, 0.8)), label="Amplitude (cm)")
+
+
+def _draw_phases(ax: "Axes", x: Floats, y: Floats, values: Complexes) -> None:
+    from matplotlib.collections import LineCollection
+    from matplotlib.patheffects import withStroke
+
+    long = 0.1 * max(np.ptp(x), np.ptp(y))
+    halo = [withStroke(linewidth=2, foreground="white")]
+    for phase in range(0, 360, 30):
+        lines = list(cotidal_lines(x, y, values, phase))
+        name = {0: "Greenwich phase 0°", 30: "every 30°"}.get(phase, "")
+        width = 0.55 if phase else 1.6
+        ax.add_collection(LineCollection(lines, colors=INK, linewidths=width, label=name, zorder=3))
+        for line in lines if phase % 60 == 0 else []:
+            if np.hypot(*np.diff(line, axis=0).T).sum() > long:
+                east, north = line[len(line) // 2]
+                text = ax.text(east, north, f"{phase}°", size=7, ha="center", va="center")
+                text.set(color=INK, path_effects=halo, clip_on=True, zorder=3.5)
+
+
+def _to_the_coast(tide: OceanTide) -> Complexes:
+    """The tide carried one cell inland, so that its colours reach the drawn coast."""
+    values = np.pad(tide.amplitudes, [(1, 1), (0, 0)], constant_values=np.nan)
+    around = np.array(
+        [np.roll(values, (j, i), (0, 1))[1:-1] for j in (-1, 0, 1) for i in (-1, 0, 1)]
+    )
+    with np.errstate(invalid="ignore"):
+        beside = np.nansum(around, axis=0) / np.isfinite(around).sum(axis=0)
+    return np.where(np.isnan(tide.amplitudes), beside, tide.amplitudes)
+
+
+def _within(
+    region: tuple[float, float, float, float], latitudes: Floats, longitudes: Floats, values: Field
+) -> tuple[Floats, Floats, Field]:
+    """The part of a global field that covers a region, its longitudes rising from the west."""
+    west, east, south, north = region
+    step = longitudes[1] - longitudes[0]
+    around = np.concatenate([longitudes + turn for turn in (-360, 0, 360, 720)])
+    rows = np.flatnonzero((latitudes >= south - step) & (latitudes <= north + step))
+    columns = np.flatnonzero((around >= west - step) & (around <= east + step))
+    return latitudes[rows], around[columns], values[np.ix_(rows, columns % len(longitudes))]
+
+
+def _checked_region(region: Sequence[float]) -> tuple[float, float, float, float]:
+    if len(region) == 4:
+        west, east, south, north = region
+        east += 360 * (east <= west)
+        if abs(west) <= 360 and 0 < east - west <= 360 and -90 <= south < north <= 90:
+            return west, east, south, north
+    raise InputError(
+        f"{region} is not a region. Give its west, east, south and north edges, as -80,10,0,70."
+    )
+
+
+def _degrees(value: float, sides: str) -> str:
+    return f"{abs(value):g}°{sides[int(value > 0)] if value % 180 else ''}"

@@ -1,0 +1,1 @@
+"""Runs of the global ocean model: making them, keeping them and using them."""
