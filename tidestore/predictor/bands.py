@@ -4,6 +4,7 @@ There, the weather is independent from one frequency to the next, and a line app
 copy of the sampling's spectral window, whatever the gaps.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +18,10 @@ from tidestore.times import HOUR
 _FRACTIONS = 32  # the window is tabulated at this many points between frequencies
 _WIDEST = 0.9  # cycles a day between any line and any frequency of its band
 _FEWEST_HOURS = 192
+_CHUNK = 2**20  # elements of a table of responses
+
+QUIETEST_M = 3e-4
+"""No hourly sample is taken to have less noise than this."""
 
 
 def hours_of(instants: Instants) -> Integers:
@@ -36,8 +41,9 @@ class Window:
         self._weights = weights / weights.sum()
         self._lunar_times = steady_longitudes(instants)[:, 0]
         sampling = np.bincount(self._cells, self._weights, self.length).astype(np.complex128)
-        self.fullness = 1 / (self.length * float(np.vdot(sampling, sampling).real))
-        """The share of the frequencies that are independent: 1 if there are no gaps."""
+        self.samples = 1 / float(np.vdot(sampling, sampling).real)
+        """How many hourly samples of equal weight these are worth."""
+        self.least_noise = 4 * QUIETEST_M**2 / self.samples
 
         self._reach = int(_WIDEST / self.spacing) + 3
         near = np.arange(-self._reach, self._reach + 1)
@@ -46,6 +52,10 @@ class Window:
         for row in self._table:
             row[:] = np.fft.fft(sampling)[near]
             sampling *= turn
+        self._runs: dict[int, Complexes] = {}
+        nearby = self._table[0, np.abs(near) * self.spacing < 0.3]
+        self.fullness = 1 / float(np.vdot(nearby, nearby).real)
+        """The share of a band's frequencies that are independent: 1 if there are no long gaps."""
 
     def band(self, species: int, heights: Floats) -> "Band":
         """The coefficients of some heights, scaled so that a line shows its own amplitude."""
@@ -57,13 +67,15 @@ class Window:
         np.add.at(cells, self._cells, shifted)
         # The long-period band holds both signs of frequency, each with half of the amplitude.
         values = np.fft.fft(cells)[numbers] * (2 if species else 1)
-        return Band(self, numbers, values, centre, half_width - 0.02)
+        return Band(self, species, numbers, values, centre, half_width - 0.02)
 
     def responses(self, lines: Lines, numbers: Integers) -> Complexes:
         """What each line would give at consecutive frequencies: a row for each line."""
         steps = lines.offsets / self.spacing * _FRACTIONS
         whole, fraction = np.divmod(np.floor(steps).astype(np.int64), _FRACTIONS)
-        runs = sliding_window_view(self._table, len(numbers), axis=1)
+        if len(numbers) not in self._runs:
+            self._runs[len(numbers)] = sliding_window_view(self._table, len(numbers), axis=1)
+        runs = self._runs[len(numbers)]
         firsts = numbers[0] - whole + self._reach
         phasors = lines.amplitudes * unit_phasors(lines.slow_angles_deg(self.middle)[0])
         below, above = runs[fraction, firsts], runs[fraction + 1, firsts]
@@ -78,6 +90,7 @@ class Band:
     """Fourier coefficients at `numbers` times the window's spacing from a species' carrier."""
 
     window: Window
+    species: int
     numbers: Integers
     values: Complexes
     centre: float
@@ -87,22 +100,34 @@ class Band:
     def offsets(self) -> Floats:
         return self.numbers * self.window.spacing
 
-    @property
     def median_power(self) -> float:
         """The noise at one frequency, if it were white and lines were few."""
         return float(np.median(np.abs(self.values) ** 2) / np.log(2))
 
+    def shows_lines(self, negligible: float) -> bool:
+        """Whether anything stands above the noise, and is large enough to matter."""
+        power = np.abs(self.values[np.abs(self.offsets - self.centre) < 0.15]) ** 2
+        return bool(power.max() > max(4 * self.median_power(), 2 * negligible))
+
     def inside(self, lines: Lines) -> Lines:
         return lines[np.abs(lines.offsets - self.centre) < self.half_width]
 
+    def excess_power(self) -> float:
+        """The power of the lines that stand above the noise, near the carrier."""
+        power = np.abs(self.values[np.abs(self.offsets) <= 0.12]) ** 2
+        return max(float(power.sum() - len(power) * np.median(power)), 0) * self.window.fullness
+
+    def responses(self, lines: Lines) -> Iterator[tuple[slice, Complexes]]:
+        """What each line would give, a row for each, over one part of the band at a time."""
+        count = _CHUNK // max(len(lines), 1)
+        for start in range(0, len(self.numbers), count):
+            part = slice(start, start + count)
+            yield part, self.window.responses(lines, self.numbers[part])
+
     def response(self, lines: Lines) -> Complexes:
         """What these lines together would give."""
-        total = np.zeros(len(self.numbers), np.complex128)
-        lines, rows = self.inside(lines), max(1, 2**21 // len(total))
-        for start in range(0, len(lines), rows):
-            some = lines[np.arange(start, min(start + rows, len(lines)))]
-            total += self.window.responses(some, self.numbers).sum(axis=0, dtype=np.complex128)
-        return total
+        parts = self.responses(self.inside(lines))
+        return np.concatenate([each.sum(axis=0, dtype=np.complex128) for _, each in parts])
 
     def size_of(self, shape: Lines, noise: float) -> float:
         """How large a shape appears to be, and never less than the noise could hide."""

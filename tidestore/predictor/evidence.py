@@ -32,6 +32,10 @@ class Zones:
     cusps: Floats
     """The noise expected in each zone from the weather's modulation of the tide."""
 
+    @property
+    def flat(self) -> Floats:
+        return self.matrices.reshape(len(self.counts), -1).view(np.float64)
+
 
 @dataclass(frozen=True, eq=False)
 class Expectations:
@@ -61,6 +65,7 @@ class Noise:
 class Posterior:
     weights: Complexes
     covariance: Complexes
+    variances: Floats
     noise: Noise
 
 
@@ -89,25 +94,32 @@ def infer(zones: Zones, expected: Expectations, guess: Noise) -> Posterior:
     return posterior
 
 
+def log_evidence(zones: Zones, posterior: Posterior) -> float:
+    """The log probability of the band, given the variances that were settled on."""
+    noise = posterior.noise.at(zones.cusps)
+    misfit = (zones.powers - (zones.right_sides @ posterior.weights.conj()).real) @ (1 / noise)
+    occam = np.log(posterior.variances).sum() - np.linalg.slogdet(posterior.covariance)[1]
+    return float(-zones.counts @ np.log(noise) - misfit - occam)
+
+
 def _updated(multipliers: Floats, power: Floats, known: Floats, *, trust: float) -> Floats:
     return (trust + multipliers * power) / (trust + known)
 
 
 def _posterior(zones: Zones, variances: Floats, noise: Noise) -> Posterior:
     precisions = 1 / noise.at(zones.cusps)
-    matrix = np.tensordot(precisions, zones.matrices.view(np.float64), 1).view(np.complex128)
+    matrix = (precisions @ zones.flat).view(np.complex128).reshape(zones.matrices.shape[1:])
     matrix[np.diag_indices(len(variances))] += 1 / variances
     covariance = np.linalg.inv(matrix).astype(np.complex128, copy=False)
     weights = covariance @ (precisions @ zones.right_sides)
-    return Posterior(weights, covariance, noise)
+    return Posterior(weights, covariance, variances, noise)
 
 
 def _updated_noise(zones: Zones, posterior: Posterior, guess: Noise) -> Noise:
     weights, noise = posterior.weights, posterior.noise
     explained = (2 * zones.right_sides - zones.matrices @ weights) @ weights.conj()
     left = np.maximum(zones.powers - explained.real, 0)
-    matrices = zones.matrices.reshape(len(left), -1).view(np.float64)
-    spent = matrices @ posterior.covariance.ravel().view(np.float64) / noise.at(zones.cusps)
+    spent = zones.flat @ posterior.covariance.ravel().view(np.float64) / noise.at(zones.cusps)
     free = np.maximum(zones.counts - spent, 0.05 * zones.counts)
     trust = np.array([_TRUST_IN_FLOOR, _TRUST_IN_CUSP])
     for _ in range(4):

@@ -36,7 +36,7 @@ def fit_samples(samples: Samples, table: ConstituentTable) -> Predictor:
     samples = latest(samples)
     check_sampling(samples)
     means, blur = half_hourly(samples)
-    sweeps = Sweeps(means, Lines.total([Lines.of([line.doodson for line in table.ranked])]))
+    sweeps = Sweeps(means, table.ranked)
     sweeps.run()
 
     both_signs = Lines.total(estimate.lines for estimate in sweeps.estimates.values())

@@ -53,11 +53,19 @@ class Lines:
     @classmethod
     def total(cls, parts: Iterable["Lines"]) -> "Lines":
         """The sum of several sets, with each line once and in order."""
-        every = [NO_LINES, *parts]
-        keys, places = np.unique(np.concatenate([part.keys for part in every]), return_inverse=True)
+        every = cls.joined(parts)
+        keys, places = np.unique(every.keys, return_inverse=True)
         amplitudes = np.zeros(len(keys), np.complex128)
-        np.add.at(amplitudes, places, np.concatenate([part.amplitudes for part in every]))
+        np.add.at(amplitudes, places, every.amplitudes)
         return cls(keys, amplitudes)
+
+    @classmethod
+    def joined(cls, parts: Iterable["Lines"]) -> "Lines":
+        """Several sets, end to end."""
+        keys, amplitudes = zip(
+            *((part.keys, part.amplitudes) for part in (NO_LINES, *parts)), strict=True
+        )
+        return cls(np.concatenate(keys), np.concatenate(amplitudes))
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -118,6 +126,7 @@ class Lines:
 
 
 NO_LINES = Lines(np.zeros(0, np.int64), np.zeros(0, np.complex128))
+MEAN = Lines.of([0, 0, 0, 0, 0])
 
 
 def steady_longitudes(instants: Integers) -> Floats:

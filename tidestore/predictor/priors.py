@@ -13,13 +13,14 @@ import numpy as np
 
 from tidestore.astronomy.arguments import unit_phasors
 from tidestore.astronomy.potential import potential_lines
+from tidestore.predictor.bands import Band
+from tidestore.predictor.forcing import aged_forcing, potential, K as K0
 from tidestore.predictor.lines import LUNAR_DAYS_PER_DAY, Lines, keys_of, perigee_deg
 from tidestore.predictor.products import Envelopes, lines_of
 
 K = dict(
     age1=1.0,
     age2=1.4,
-    fit=0.8,
     d1=0.4,
     d2=0.12,
     d3=0.04,
@@ -41,9 +42,10 @@ K = dict(
     isea=0.4,
 )
 
-# The air's tide turns S2 and its solar neighbours by this much from the gravitational tide.
-_RADIATIONAL = 0.952 - 0.105j
-_CORE_NUTATION_CPD = 1.00508
+K0.update(K)
+K = K0
+SEASONS_DAYS = 300
+"""In a shorter record, the seasons of mean level cannot be told from the mean and the weather."""
 
 _SOLAR_LINES_M = {  # at −2 to 2 cycles a year from S1, S2 and so on
     1: (0.001, 0.0025, 0.006, 0.0025, 0.001),
@@ -64,6 +66,10 @@ class Term:
     looseness: float = 0.0
     """How far each line may stray by itself, as a share of the first size."""
 
+    @property
+    def typical(self) -> Lines:
+        return self.shape * (self.sizes_m[0] / 2)
+
 
 @dataclass(frozen=True, eq=False)
 class Setting:
@@ -75,18 +81,18 @@ class Setting:
     """The size of species 3 and 4 beside that of species 1 and 2."""
     cubic: float
     """Likewise of species 5 and 6."""
-    days: float
+    seasonal: bool
+    negligible: float
+    """The power of a line too faint to matter beside the weather, even where it could be seen."""
 
 
-SizeOf: TypeAlias = Callable[[Lines], float]
-
-
-def terms_of(species: int, setting: Setting, size_of: SizeOf, noise_m: float) -> list[Term]:
-    """The prior of one species. `size_of` measures a shape in the record."""
+def terms_of(band: Band, setting: Setting, noise: float) -> list[Term]:
+    """The prior of one species, whose band has about this much noise at one frequency."""
+    species = band.species
     if species == 0:
         return list(_long_period(setting))
     if species > 2:
-        terms = list(_compounds(species, setting.whole, size_of, noise_m))
+        terms = list(_compounds(band, setting.whole, noise))
     else:
         terms = [*linear_terms(species, setting.linear.lines[species])]
         terms += _distortions(species, setting)
@@ -99,7 +105,7 @@ def linear_terms(species: int, seen: Lines) -> Iterator[Term]:
     roughness = (
         (2, K["d1"], K["d2"], K["d3"], K["d4"]) if species == 1 else (2, 0.3, K["s2"], 0.025, 0.008)
     )
-    shape = _forcing(species).lagged(_age_days(species, seen))
+    shape = aged_forcing(species, seen)
     yield Term("linear", shape, _scaled(size, roughness), looseness=K["il"] / 2)
 
 
@@ -112,7 +118,7 @@ def _distortions(species: int, setting: Setting) -> Iterator[Term]:
         if species == 1
         else np.hypot(0.005 * semidiurnal, 0.002)
     )
-    yield Term("degree 3", _potential(3, species), _scaled(size, (1, 0.4)))
+    yield Term("degree 3", potential(3, species), _scaled(size, (1, 0.4)))
 
     # Friction takes more from spring tides than from neaps, and the more so where overtides grow.
     base = tide.diurnal if species == 1 else tide.semidiurnal
@@ -134,11 +140,12 @@ def _distortions(species: int, setting: Setting) -> Iterator[Term]:
     yield from _seasonal(own.normalised().above(0.003), annual)
 
 
-def _compounds(species: int, tide: Envelopes, size_of: SizeOf, noise_m: float) -> Iterator[Term]:
+def _compounds(band: Band, tide: Envelopes, noise: float) -> Iterator[Term]:
     """The products that make a species above 2, each as large as the record shows it."""
+    species = band.species
     if species == 3:
-        shape = _potential(3, 3)
-        yield Term("degree 3", shape, _scaled(size_of(shape), (1, 0.5, 0.15)), 0, 0.15)
+        shape = potential(3, 3)
+        yield Term("degree 3", shape, _scaled(band.size_of(shape, noise), (1, 0.5, 0.15)), 0, 0.15)
     for semidiurnals, diurnals in _factors(species, tide):
         # Beyond the second order, overtides grow more slowly than powers of the range.
         order = semidiurnals + abs(diurnals)
@@ -146,10 +153,10 @@ def _compounds(species: int, tide: Envelopes, size_of: SizeOf, noise_m: float) -
             semidiurnals, diurnals, softening=K["ex"] * (order - 1) ** 0.7 * (order > 2)
         )
         shape = lines_of(base, species).lagged(0.5)
-        size = size_of(shape)
+        size = band.size_of(shape, noise)
         sizes = _scaled(size, (2, 0.3, 0.07, 0.025))
         yield Term(f"product {diurnals}", shape, sizes, looseness=K["inl"] / 2)
-        if size > 3 * noise_m:
+        if size > 3 * noise**0.5:
             for power, sizes in ((1, (K["nr"], 0.15)), (2, (0.4,))):
                 varied = lines_of(tide.by_range(base, power), species).lagged(0.5)
                 yield Term("range", varied, _scaled(size, sizes))
@@ -173,7 +180,7 @@ def _seasonal(shape: Lines, annual_m: float) -> Iterator[Term]:
 
 def _solar(species: int, setting: Setting) -> list[Term]:
     """Lines that the Sun's heat makes, through sea breezes, air pressure and the gauge itself."""
-    if species > 6:
+    if species > 4:
         return []
     sizes = np.array(_SOLAR_LINES_M.get(species, np.array([2, 3, 6, 3, 2]) * 1e-3 / species))
     lines = Lines.of([(species, species, n - species, 0, 0) for n in range(-2, 3)])
@@ -188,7 +195,7 @@ def _solar(species: int, setting: Setting) -> list[Term]:
 
 def _long_period(setting: Setting) -> Iterator[Term]:
     yield Term("mean", Lines.of([0, 0, 0, 0, 0]), (100.0,))
-    equilibrium = _potential(2, 0)
+    equilibrium = potential(2, 0)
     tide = setting.whole
     set_up = lines_of(tide.range**2 + 0j, 0)
     size = 0.3 * np.hypot(setting.quadratic, 0.005) * tide.size
@@ -196,49 +203,12 @@ def _long_period(setting: Setting) -> Iterator[Term]:
         Term("linear", equilibrium[equilibrium.offsets > 0.02].normalised(), (0.015,), 0, 0.2),
         Term("set-up", set_up[set_up.offsets > 0.02], (size, 0.3 * size), 0, 0.2),
     ]
-    # In less than most of a year, the seasons cannot be told from the mean and the weather.
-    if setting.days > 300:
+    if setting.seasonal:
         seasons = Lines.of([(0, 0, n, 0, 0) for n in (1, 2, 3)], [0.04, 0.013, 0.005])
         terms.append(Term("solar", seasons, (), looseness=1))
     for term in terms:
         yield term
         yield Term(term.group, term.shape.mirrored(), term.sizes_m, 0, term.looseness)
-
-
-def _age_days(species: int, seen: Lines) -> float:
-    """How long spring tides, or tropic tides, come after their cause."""
-    usual = K["age1"] if species == 1 else K["age2"]
-    pair = Lines.of(
-        [(1, -1, 0, 0, 0), (1, 1, 0, 0, 0)] if species == 1 else [(2, 0, 0, 0, 0), (2, 2, -2, 0, 0)]
-    )
-    lower, upper = seen.amplitudes_at(pair.keys) / _forcing(species).lagged(usual).amplitudes_at(
-        pair.keys
-    )
-    radians_a_day = 2 * np.pi * (pair.offsets[1] - pair.offsets[0])
-    # Ages of a week occur, but not leads of a week.
-    excess = (np.angle(lower * upper.conjugate()) + 2.0) % (2 * np.pi) - 2.0
-    return float(usual + K["fit"] * excess / radians_a_day)
-
-
-@cache
-def _forcing(species: int) -> Lines:
-    """The potential's degree 2 as the ocean feels it."""
-    lines = _potential(2, species)
-    if species == 1:
-        # The Earth's fluid core resonates just beyond K1, and the solid tide with it.
-        detuning = _CORE_NUTATION_CPD - LUNAR_DAYS_PER_DAY - lines.offsets
-        return (lines * (1 + np.clip(1.7e-4 / detuning, -0.3, 0.3))).normalised()
-    solar = np.isin(lines.keys, keys_of([(2, 2, h, 0, 0) for h in (-3, -2, -1)]))
-    return (lines * np.where(solar, _RADIATIONAL, 1)).normalised()
-
-
-@cache
-def _potential(degree: int, species: int) -> Lines:
-    table = potential_lines()
-    chosen = (table.degree == degree) & (table.doodson[:, 0] == species)
-    doodson = table.doodson[chosen]
-    amplitudes = table.amplitude_m[chosen] * unit_phasors(perigee_deg(doodson))
-    return Lines.total([Lines.of(doodson, amplitudes)]).normalised()
 
 
 def _scaled(size: float, shares: tuple[float, ...]) -> tuple[float, ...]:

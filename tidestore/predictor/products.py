@@ -38,7 +38,7 @@ class Envelopes:
         for each in [self.semidiurnal] * semidiurnals + [factor] * abs(diurnals):
             product *= each
         return np.asarray(
-            product * (product.size / (np.vdot(product, product).real + 1e-30)) ** 0.5
+            product * (product.size / (float(np.vdot(product, product).real) + 1e-30)) ** 0.5
         )
 
     def by_range(self, base: Complexes, power: int) -> Complexes:
@@ -49,9 +49,10 @@ class Envelopes:
 
 def lines_of(envelope: Complexes, species: int) -> Lines:
     """The lines of a species whose envelope is given on the grid."""
-    amplitudes = np.fft.fftn(envelope, norm="forward").ravel()
+    rows, columns = _transforms()
+    amplitudes = (rows @ envelope @ columns).ravel() / envelope.size
     found = np.flatnonzero(np.abs(amplitudes) > _FAINTEST)
-    return Lines(_grid_keys(species)[found], amplitudes[found])
+    return Lines(_grid_keys(species)[found], amplitudes[found].astype(np.complex128))
 
 
 def _on_grid(lines: Lines) -> Complexes:
@@ -60,9 +61,17 @@ def _on_grid(lines: Lines) -> Complexes:
     multiples = np.array([elongation // 2, -p, s + h + p, node])
     # Lines of degree 3 have odd multiples of the elongation, and are too small to matter here.
     kept = (elongation % 2 == 0) & (2 * np.abs(multiples.T) < _SHAPE).all(axis=1)
-    spectrum = np.zeros(_SHAPE, np.complex128)
+    spectrum = np.zeros(_SHAPE, np.complex64)
     spectrum[tuple(multiples[:, kept])] = lines.amplitudes[kept]
-    return np.fft.ifftn(spectrum, norm="forward")
+    rows, columns = _transforms()
+    return np.asarray(rows.conj() @ spectrum.reshape(len(rows), -1) @ columns.conj())
+
+
+@cache
+def _transforms() -> tuple[Complexes, Complexes]:
+    """The Fourier transform over the first two angles, and the last two. Quicker than an FFT."""
+    a, b, c, d = (np.fft.fft(np.eye(count, dtype=np.float32)) for count in _SHAPE)
+    return np.kron(a, b), np.kron(c, d)
 
 
 @cache

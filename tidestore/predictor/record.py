@@ -25,10 +25,11 @@ def check_sampling(samples: Samples) -> None:
         )
     if hours < 8 * samples.span_days:
         _check_times_of_day(samples.instants % DAY / DAY)
-    if samples.span_days < _FORTNIGHT_DAYS:
+    days = 1 + np.count_nonzero(np.diff(samples.instants // DAY))
+    if days < _FORTNIGHT_DAYS:
         note(
-            f"The record spans {samples.span_days:.1f} days, less than springs and neaps, so most of "
-            "the tide is inferred. Expect large errors beyond the next few days."
+            f"The record has samples on {days} days, too few to show springs and neaps, so most of "
+            "the tide is inferred. Expect large errors, except near those days."
         )
 
 

@@ -1,20 +1,20 @@
 """The fit of one species to its band."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tidestore.arrays import Complexes, Floats, Integers, Mask
+from tidestore.arrays import Floats, Mask
+from tidestore.astronomy.constituents import Constituent
 from tidestore.predictor.bands import Band
-from tidestore.predictor.basis import Basis
-from tidestore.predictor.evidence import Expectations, Noise, Posterior, Zones, infer
-from tidestore.predictor.lines import NO_LINES, Lines, without_node
-from tidestore.predictor.priors import K
+from tidestore.predictor.basis import Basis, basis_of
+from tidestore.predictor.evidence import Expectations, Noise, Posterior, Zones, infer, log_evidence
+from tidestore.predictor.lines import NO_LINES, Lines
+from tidestore.predictor.priors import K, Setting, Term, terms_of
 
-K.update(use=0.15, sur=10.0)
+K.update(use=0.15, sur=10.0, cusp=0.011, cuspn=0.1, most=1000)
 _ZONES = 5
-_CHUNK = 2**21  # elements of a table of responses
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,82 +29,92 @@ class Estimate:
     variances: Lines = NO_LINES
     """The posterior variance of each line."""
     noise: Noise | None = None
+    log_evidence: float = -np.inf
 
 
 def fit_species(
-    band: Band, residual: Complexes, basis: Basis, cusp: Floats, noise: Noise, earlier: Estimate
+    band: Band, left: Band, setting: Setting, ranked: Sequence[Constituent], earlier: Estimate
 ) -> Estimate:
-    """Fit a band, of which the earlier estimate left `residual`."""
-    parents = without_node(basis.free.keys[basis.starts])
-    hints = np.abs(earlier.strays.amplitudes_at(parents)) ** 2
-    level = noise.least + noise.floor
-    chosen = (basis.kinds.sum(axis=0) > K["use"] * level) | (hints > level)
-    if earlier.noise is not None:
-        surprises = _surprises(band, residual, basis, noise.at(cusp))
-        chosen |= surprises > 0
-        hints = np.maximum(hints, surprises)
+    """Fit a band, of which the earlier estimate has `left` some unexplained."""
+    least = band.window.least_noise
+    level = least + (earlier.noise.floor if earlier.noise else left.median_power())
+    terms = terms_of(band, setting, level + setting.negligible * (band.species > 2))
+    faint = level + setting.negligible * (band.species > 2)
+    basis = basis_of(terms, _named(ranked, setting), band, faint)
+    cusp = _expected_cusp(band, setting, earlier.lines or terms[0].typical)
+    noise = Noise(
+        level, earlier.noise.cusp if earlier.noise else min(1, 3 * level / cusp.max()), least
+    )
+
+    hints = np.abs(earlier.strays.amplitudes_at(basis.parents)) ** 2
+    if earlier.noise:
+        hints = np.maximum(hints, _surprises(left, basis, noise.at(cusp)))
+    claims = np.maximum(basis.kinds.sum(axis=0) / K["use"], hints) / faint
+    chosen = claims > np.sort(np.append(claims, np.ones(K["most"])))[-K["most"]]
     groups = np.unique(basis.groups, return_inverse=True)[1]
-    expected = Expectations(groups, basis.kinds[:, chosen], hints[chosen])
-    posterior = infer(_zones(band, basis, chosen, cusp), expected, noise)
+    zones = _zones(band, basis, chosen, cusp)
+    posterior = infer(zones, Expectations(groups, basis.kinds[:, chosen], hints[chosen]), noise)
 
     smooth = posterior.weights[: len(groups)]
     strays = np.zeros(len(chosen), np.complex128)
     strays[chosen] = posterior.weights[len(groups) :]
-    amplitudes = basis.mean.amplitudes + smooth @ basis.smooth
     linear = smooth * [group.startswith("linear") for group in basis.groups]
-    keys = basis.mean.keys
+    keys = basis.lines.keys
     return Estimate(
-        lines=Lines(keys, amplitudes + strays[basis.owners] * basis.free.amplitudes),
+        lines=Lines(keys, basis.mean + smooth @ basis.smooth + strays[basis.owners] * basis.free),
         linear=Lines(keys, linear @ basis.smooth),
-        strays=Lines(parents, strays),
+        strays=Lines(basis.parents, strays),
         variances=Lines(keys, _variances(basis, chosen, posterior) + 0j),
         noise=posterior.noise,
+        log_evidence=log_evidence(zones, posterior),
     )
 
 
-def expected_cusp(band: Band, tide: Lines, depth: float) -> Floats:
-    """The noise around the strong lines, if the weather modulates them by a share `depth`."""
+def _named(ranked: Sequence[Constituent], setting: Setting) -> Lines:
+    named = Lines.of(np.reshape([line.doodson for line in ranked], (-1, 6)))
+    if named.doodson[:, 0].any():
+        return named
+    named = named[named.offsets > (0.002 if setting.seasonal else 0.02)]
+    return Lines.joined([named, named.mirrored()])
+
+
+def _expected_cusp(band: Band, setting: Setting, tide: Lines) -> Floats:
+    """The noise that rises towards strong lines, which the weather modulates, and towards 0."""
+    share = band.window.spacing / band.window.fullness
+    if band.species == 0:
+        return 1e-3 * share * (band.offsets**2 + 0.004**2) ** -0.6
+    depth = K["cuspn"] if band.species > 2 else K["cusp"] * np.hypot(1, setting.quadratic / 0.05)
     tide = tide[np.argsort(-np.abs(tide.amplitudes))[:12]]
-    window = band.window
-    width = np.hypot(0.025, window.spacing / 2)
+    width = np.hypot(0.025, band.window.spacing / 2)
     shapes = width / np.pi / (width**2 + (band.offsets - tide.offsets[:, None]) ** 2)
-    power = np.abs(depth * tide.amplitudes) ** 2 @ shapes
-    return np.asarray(power * window.spacing / window.fullness + 1e-20)
+    return np.asarray(np.abs(depth * tide.amplitudes) ** 2 @ shapes * share + 1e-20)
 
 
-def _chunks(band: Band, basis: Basis) -> Iterator[slice]:
-    count = max(1, _CHUNK // len(basis.free))
-    return (slice(start, start + count) for start in range(0, len(band.numbers), count))
-
-
-def _surprises(band: Band, residual: Complexes, basis: Basis, noise: Floats) -> Floats:
-    """The power of each free line that stands well clear of the noise in the residual, else 0."""
-    offsets = basis.free.offsets[basis.starts]
-    near = np.interp(offsets, band.offsets, np.abs(residual) ** 2 / noise) > K["sur"] / 4
-    lines = basis.free[near[basis.owners]]
-    seen = np.zeros(len(basis.free), np.complex128)
-    for part in _chunks(band, basis):
-        seen[near[basis.owners]] += (
-            band.window.responses(lines, band.numbers[part]) @ residual[part].conj()
-        )
-    power = np.abs(np.add.reduceat(seen, basis.starts) * band.window.fullness) ** 2
-    return np.where(power > K["sur"] * np.interp(offsets, band.offsets, noise), power, 0)
+def _surprises(left: Band, basis: Basis, noise: Floats) -> Floats:
+    """The power of each free line that stands well clear of the noise in a residual, else 0."""
+    offsets = basis.lines.offsets[basis.starts]
+    near = np.interp(offsets, left.offsets, np.abs(left.values) ** 2 / noise) > K["sur"] / 4
+    suspects = near[basis.owners]
+    lines = (basis.lines * basis.free)[suspects]
+    seen = np.zeros(len(basis.lines), np.complex128)
+    for part, responses in left.responses(lines):
+        seen[suspects] += responses @ left.values[part].conj()
+    power = np.abs(np.add.reduceat(seen, basis.starts) * left.window.fullness) ** 2
+    return np.where(power > K["sur"] * np.interp(offsets, left.offsets, noise), power, 0)
 
 
 def _zones(band: Band, basis: Basis, chosen: Mask, cusp: Floats) -> Zones:
     """The normal equations, with frequencies zoned by how high they stand on the cusp."""
     steps = np.minimum(np.log(cusp.max() / cusp).astype(np.int64), _ZONES - 1)
-    zones: Integers = np.unique(steps, return_inverse=True)[1]
+    zones = np.unique(steps, return_inverse=True)[1]
     counts = np.bincount(zones)
-    unknowns = len(basis.smooth) + int(chosen.sum())
-    matrices = np.zeros((len(counts), unknowns + 1, unknowns + 1), np.complex128)
-    unit = Lines(basis.free.keys, np.ones(len(basis.free), np.complex128))
-    smooth = np.vstack([basis.smooth, -basis.mean.amplitudes]).astype(np.complex64)
+    size = len(basis.smooth) + int(chosen.sum()) + 1  # the last row is of the values
+    matrices = np.zeros((len(counts), size, size), np.complex128)
+    smooth = np.vstack([basis.smooth, -basis.mean]).astype(np.complex64)
     members = np.flatnonzero(chosen[basis.owners])
     starts = np.searchsorted(members, basis.starts[chosen])
-    for part in _chunks(band, basis):
-        responses = band.window.responses(unit, band.numbers[part])
-        free = responses[members] * basis.free.amplitudes[members, None].astype(np.complex64)
+    for part, responses in band.responses(basis.lines):
+        free = responses[members] * basis.free[members, None].astype(np.complex64)
         terms = smooth @ responses
         rows = np.vstack([terms[:-1], np.add.reduceat(free, starts), terms[-1] + band.values[part]])
         for zone, matrix in enumerate(matrices):
@@ -123,7 +133,7 @@ def _zones(band: Band, basis: Basis, chosen: Mask, cusp: Floats) -> Zones:
 def _variances(basis: Basis, chosen: Mask, posterior: Posterior) -> Floats:
     """The posterior variance of each line. A free line that was left out keeps its prior's."""
     count, covariance = len(basis.smooth), posterior.covariance
-    free, owners = basis.free.amplitudes, basis.owners
+    free, owners = basis.free, basis.owners
     across = basis.smooth.T @ covariance[:count]
     variances = (across[:, :count] * basis.smooth.T.conj()).sum(axis=1).real
     own = basis.kinds.sum(axis=0)

@@ -3,11 +3,10 @@
 import numpy as np
 
 from tidestore.arrays import Floats, Instants
-from tidestore.predictor.bands import hours_of
+from tidestore.predictor.bands import QUIETEST_M, hours_of
 
 _SURGE_HOURS = 12
 _STORM_HOURS = 36
-_QUIETEST_M = 1e-3
 
 
 class Weather:
@@ -20,21 +19,26 @@ class Weather:
 
     def surge(self, residual: Floats, weights: Floats) -> Floats:
         """The part slower than a day. At the edges of gaps it would leak into the tidal bands."""
-        # Samples too sparse to show a surge are not explained away as one.
-        return self._running(residual * weights, _SURGE_HOURS) / (
-            self._running(weights, _SURGE_HOURS) + 0.02
-        )
+        # Samples too sparse to show a surge must not be explained away as one.
+        density = self._running(weights, _SURGE_HOURS)
+        sums = self._running(residual * weights, _SURGE_HOURS)
+        return np.asarray(1.02 * sums * density**3 / (density**4 + 0.02))
 
     def weights(self, residual: Floats, earlier: Floats, *, storms: bool) -> Floats:
         """Next to nothing for a spike and, with `storms`, less for a sample in rough weather."""
         squares = (residual - self.surge(residual, earlier)) ** 2
-        usual = (1.48 * np.sqrt(np.median(squares)) + _QUIETEST_M) ** 2
+        usual = (1.48 * np.sqrt(np.median(squares)) + 3 * QUIETEST_M) ** 2
         if not storms:
             return np.asarray(self.even_weights / (1 + (squares / usual / 36) ** 2))
         even = self.even_weights
         rough = self._running(np.minimum(squares, 25 * usual) * even, _STORM_HOURS)
         local = (usual + rough / self._running(even, _STORM_HOURS)) / 2
         return np.asarray(even * usual / local / (1 + (squares / local / 9) ** 2))
+
+    def roughness(self, residual: Floats, weights: Floats) -> float:
+        """The RMS of what is neither fitted nor surge."""
+        squares = (residual - self.surge(residual, weights)) ** 2
+        return float(np.sqrt(np.average(squares, weights=weights) + QUIETEST_M**2))
 
     def _running(self, values: Floats, hours: int) -> Floats:
         """The hourly sums under a Gaussian bell, at each sample."""

@@ -1,0 +1,52 @@
+"""The tidal potential as the ocean feels it, in lines."""
+
+from functools import cache
+
+import numpy as np
+
+from tidestore.astronomy.arguments import unit_phasors
+from tidestore.astronomy.potential import potential_lines
+from tidestore.predictor.lines import LUNAR_DAYS_PER_DAY, Lines, keys_of, perigee_deg
+
+USUAL_AGES_DAYS = {1: 1.0, 2: 1.4}
+"""How long tropic tides and spring tides come after their cause, at a typical port."""
+
+# The air's tide turns S2 and its solar neighbours by about this much, the world over.
+_RADIATIONAL = 0.952 - 0.105j
+_CORE_NUTATION_CPD = 1.00508
+_MAIN_PAIRS = {
+    1: Lines.of([(1, -1, 0, 0, 0), (1, 1, 0, 0, 0)]),  # O1, K1
+    2: Lines.of([(2, 0, 0, 0, 0), (2, 2, -2, 0, 0)]),  # M2, S2
+}
+K = dict(fit=0.8)
+
+
+@cache
+def potential(degree: int, species: int) -> Lines:
+    """One spherical harmonic's lines, scaled to a size of 1."""
+    table = potential_lines()
+    chosen = (table.degree == degree) & (table.doodson[:, 0] == species)
+    doodson = table.doodson[chosen]
+    amplitudes = table.amplitude_m[chosen] * unit_phasors(perigee_deg(doodson))
+    return Lines.total([Lines.of(doodson, amplitudes)]).normalised()
+
+
+@cache
+def forcing(species: int) -> Lines:
+    """Degree 2 of species 1 or 2, with the two features that no smooth admittance can follow."""
+    lines = potential(2, species)
+    if species == 1:
+        # The Earth's fluid core resonates just beyond K1, and the solid tide with it.
+        detuning = _CORE_NUTATION_CPD - LUNAR_DAYS_PER_DAY - lines.offsets
+        return (lines * (1 + np.clip(1.7e-4 / detuning, -0.3, 0.3))).normalised()
+    solar = (lines.keys[:, None] == keys_of([(2, 2, h, 0, 0) for h in (-3, -2, -1)])).any(axis=1)
+    return (lines * np.where(solar, _RADIATIONAL, 1)).normalised()
+
+
+def aged_forcing(species: int, seen: Lines) -> Lines:
+    """The forcing, delayed by most of the age that a first sight of the species shows."""
+    pair, usual = _MAIN_PAIRS[species], forcing(species).lagged(USUAL_AGES_DAYS[species])
+    lower, upper = seen.amplitudes_at(pair.keys) / usual.amplitudes_at(pair.keys)
+    # Ages of a week occur, but not leads of a week.
+    radians = (np.angle(lower * upper.conjugate()) + 2) % (2 * np.pi) - 2
+    return usual.lagged(K["fit"] * radians / (2 * np.pi * np.ptp(pair.offsets)))

@@ -1,0 +1,62 @@
+"""A first sight of the tide, from which the priors take their scale."""
+
+import numpy as np
+
+from tidestore.arrays import Complexes, Floats, Instants
+from tidestore.astronomy.arguments import unit_phasors
+from tidestore.least_squares import normal_equations
+from tidestore.predictor.lines import MEAN, Lines, steady_longitudes
+from tidestore.predictor.forcing import USUAL_AGES_DAYS, forcing
+from tidestore.predictor.priors import SEASONS_DAYS
+from tidestore.predictor.weather import Weather
+from tidestore.samples import Samples
+
+_OVERTIDES = [
+    *[(3, -1, 0, 0, 0), (3, 1, 0, 0, 0)],  # MO3, MK3
+    *[(4, -1, 0, 1, 0), (4, 0, 0, 0, 0), (4, 2, -2, 0, 0)],  # MN4, M4, MS4
+    *[(6, -1, 0, 1, 0), (6, 0, 0, 0, 0), (6, 2, -2, 0, 0)],  # 2MN6, M6, 2MS6
+]
+_SEASONS = [(0, 0, 1, 0, 0), (0, 0, 2, 0, 0)]
+_NOISE_M2 = 0.1  # beside shapes of a metre's tide
+_CHUNK = 20_000
+
+
+def outline(samples: Samples, weather: Weather) -> tuple[Lines, Floats]:
+    """The main species, fitted robustly, and weights that leave the spikes out.
+
+    They are fitted together, so that in sparse samples none is taken for an alias of another.
+    """
+    lines, shapes = _shapes(seasonal=samples.span_days > SEASONS_DAYS)
+    design = _design(samples.instants, lines, shapes)
+    level = float(np.median(samples.heights_m))
+    heights = samples.heights_m - level
+    weights, surge = weather.even_weights, np.zeros(len(samples))
+    for _ in range(3):
+        equations = normal_equations(design, heights - surge, weights=weights)
+        ridge = _NOISE_M2 * np.eye(design.shape[1])
+        solution = np.linalg.solve(equations.matrix + ridge, equations.right_side)
+        residual = heights - design @ solution
+        weights = weather.weights(residual, weights, storms=False)
+        surge = weather.surge(residual, weights)
+    fitted = Lines(lines.keys, solution.view(np.complex128) @ shapes)
+    return Lines.total([MEAN * level, fitted]), weights
+
+
+def _shapes(*, seasonal: bool) -> tuple[Lines, Complexes]:
+    """Some lines, and a row of their amplitudes for each unknown, as large as it may well be."""
+    shapes = [MEAN * 10, *(Lines.of(line, 0.05) for line in _OVERTIDES + _SEASONS * seasonal)]
+    for species, age in USUAL_AGES_DAYS.items():
+        shape = forcing(species).lagged(age).above(5e-3)
+        distance = np.tanh(shape.offsets / 0.2)
+        shapes += [shape * (size * distance**order) for order, size in enumerate((1, 1.5, 2, 2))]
+    lines = Lines.total(shapes)
+    return lines, np.array([shape.amplitudes_at(lines.keys) for shape in shapes])
+
+
+def _design(instants: Instants, lines: Lines, shapes: Complexes) -> Floats:
+    """Two columns for each unknown: its real part's heights, and its imaginary part's."""
+    design = np.empty((len(instants), len(shapes)), np.complex128)
+    for start in range(0, len(instants), _CHUNK):
+        angles = steady_longitudes(instants[start : start + _CHUNK]) @ lines.doodson.T
+        design[start : start + _CHUNK] = unit_phasors(-angles) @ shapes.T.conj()
+    return design.view(np.float64)

@@ -1,0 +1,95 @@
+"""The rival account of a band: a few named lines in white noise, and nothing else.
+
+No sea is like that, but a synthetic tide is, and its lines need obey no smooth admittance.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from tidestore.arrays import Complexes, Floats, Mask
+from tidestore.astronomy.arguments import unit_phasors
+from tidestore.astronomy.constituents import Constituent
+from tidestore.astronomy.potential import satellites
+from tidestore.predictor.bands import Band
+from tidestore.predictor.evidence import Noise
+from tidestore.predictor.lines import LUNAR_DAYS_PER_DAY, Lines, keys_of, perigee_deg
+from tidestore.predictor.species import Estimate
+
+_MOST_LINES = 24
+
+
+def plain_fit(band: Band, ranked: Sequence[Constituent]) -> Estimate:
+    """Fit the leading constituents of a species, and keep those that pay their way."""
+    count, least_noise = len(band.values) * band.window.fullness, band.window.least_noise
+    distinct: dict[tuple[int, ...], Constituent] = {}
+    for line in ranked:
+        if abs(line.speed_deg_per_h / 15 - band.species * LUNAR_DAYS_PER_DAY) < band.half_width:
+            distinct.setdefault(line.doodson[:3], line)
+    shapes = [
+        _modulated(line) for line in list(distinct.values())[: min(int(count / 2), _MOST_LINES)]
+    ]
+    if not shapes:
+        return Estimate()
+    owners = np.repeat(np.arange(len(shapes)), [len(shape) for shape in shapes])
+    lines = Lines.joined(shapes)
+    starts = np.searchsorted(owners, np.arange(len(shapes)))
+    rows = np.hstack([np.add.reduceat(responses, starts) for _, responses in band.responses(lines)])
+    rows = np.vstack([rows, band.values])
+    prices = 5 + 2 * np.log(np.arange(1, len(shapes) + 1))
+    gram = rows.conj() @ rows.T * band.window.fullness
+    kept, weights, spreads, left = _pruned(gram, prices, count, least_noise)
+
+    noise = left / (count - kept.sum()) + least_noise
+    # Each line's prior is taken to be as wide as the line is large.
+    occam = np.log1p(np.abs(weights[kept]) ** 2 / spreads[kept] / noise) + prices[kept] - 3
+    variances = noise * np.where(kept, spreads, 1)[owners] * np.abs(lines.amplitudes) ** 2
+    tide = Lines.total([lines * (weights * kept)[owners]])
+    return Estimate(
+        lines=tide,
+        linear=tide,
+        strays=tide,
+        variances=Lines.total([Lines(lines.keys, variances + 0j)]),
+        noise=Noise(noise, 1e-6, least_noise),
+        log_evidence=float(-count * np.log(noise) - left / noise - occam.sum()),
+    )
+
+
+def _pruned(
+    gram: Complexes, prices: Floats, count: float, least_noise: float
+) -> tuple[Mask, Complexes, Floats, float]:
+    """Backward elimination from the lowest rank, so that of two close lines the usual one stays.
+
+    Gives the lines kept, their weights and variances for unit noise, and the power left.
+    """
+    covariance = np.linalg.inv(gram[:-1, :-1] + 1e-9 * np.eye(len(prices)))
+    weights = covariance @ gram[:-1, -1]
+    left = max(float((gram[-1, -1] - gram[-1, :-1] @ weights).real), 0)
+    kept = np.ones(len(prices), bool)
+    for last in reversed(range(len(prices))):
+        spread = covariance[last, last].real
+        worth = abs(weights[last]) ** 2 / spread
+        if worth < prices[last] * (left / (count - kept.sum()) + least_noise):
+            column = covariance[:, last] / spread
+            weights = weights - column * weights[last]
+            covariance = covariance - np.outer(column, covariance[last])
+            left, kept[last] = left + worth, False
+    return kept, weights, covariance.diagonal().real, left
+
+
+@lru_cache(maxsize=1024)
+def _modulated(constituent: Constituent) -> Lines:
+    """A constituent with its nodal satellites: a compound's are the products of its parents'."""
+    shape = Lines.of([0, 0, 0, 0, 0])
+    for parent, multiple in constituent.parents:
+        factor = _modulated(parent) if multiple > 0 else _modulated(parent).mirrored()
+        for _ in range(abs(multiple)):
+            keys = np.add.outer(shape.keys, factor.keys).ravel()
+            shape = Lines(keys, np.outer(shape.amplitudes, factor.amplitudes).ravel())
+    if constituent.parents:
+        return Lines.total([shape]).above(2e-3)
+    group = satellites(constituent)
+    offsets = np.array([(0, 0, 0, *offset) for offset in group])
+    amplitudes = np.array(list(group.values())) * unit_phasors(perigee_deg(offsets))
+    return Lines(keys_of(offsets + constituent.doodson), amplitudes)
