@@ -26,6 +26,7 @@ from tidestore.workflows.differences import moved_constants
 from tidestore.workflows.ingest import Source, ingest
 from tidestore.workflows.models import stored_model
 from tidestore.workflows.observed import required_samples
+from tidestore.workflows.ocean.front import Ocean
 from tidestore.workflows.predict import Span, predict
 from tidestore.workflows.reanalyse import reanalyse
 from tidestore.workflows.staleness import stale_table
@@ -59,6 +60,11 @@ class Store:
     def version(self) -> int:
         """The number of the newest commit, or of the one that this view shows."""
         return self._snapshot().version
+
+    @property
+    def ocean(self) -> Ocean:
+        """The global ocean model, and the runs of it that this store holds."""
+        return Ocean(self._snapshot, self._writable)
 
     def sql(self, query: str, parameters: Sequence[Any] | Mapping[str, Any] = ()) -> pd.DataFrame:
         """Run one query, with `parameters` in place of its `?`s. It cannot change the store."""
@@ -236,6 +242,11 @@ class Store:
             mean_m=mean_m,
             datum=datum,
         )[1]
+
+    def export_constants(self, station: str, *, format: str = "csv") -> str:
+        """The text of a file of the station's constants, which `import_constants` reads back."""
+        snapshot = self._snapshot()
+        return published.exported_constants(snapshot, find_station(snapshot, station), format)
 
     def set_parameter(self, name: str, value: Any, *, message: str | None = None) -> int:
         """Set a parameter to a number in its own unit, or to a quantity. Returns the version."""

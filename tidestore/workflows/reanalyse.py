@@ -129,7 +129,7 @@ def _refresh_shared(transaction: Transaction, snapshot: Snapshot) -> None:
 
 
 def _repeated(tables: Tables, run: Stale, progress: Progress) -> Outcome:
-    from tidestore.workflows.ocean_runs import repeat_run
+    from tidestore.workflows.ocean.solve import repeat_run
 
     try:
         repeat_run(tables, str(run.id), progress)

@@ -16,6 +16,7 @@ from tidestore.workflows.definitions import parameter_values, redefined_constitu
 from tidestore.workflows.inputs import stale_inputs
 from tidestore.workflows.inverses import stale_inverses
 from tidestore.workflows.methods.method import Job, method_named
+from tidestore.workflows.ocean.runs import stale_runs
 
 Reasons = Iterator[tuple[str, str]]
 """Stations, each with one reason why its analysis is stale."""
@@ -62,7 +63,7 @@ def stale_datum_sets(snapshot: Snapshot) -> list[Stale]:
 
 def stale_ocean_runs(snapshot: Snapshot) -> list[Stale]:
     """The ocean model's runs that are out of date."""
-    return []
+    return [Stale(None, "ocean run", *each) for each in stale_runs(snapshot)]
 
 
 def current_analyses(snapshot: Snapshot, stations: set[str] | None = None) -> dict[str, Analysis]:

@@ -10,6 +10,7 @@ import pandas as pd
 from tidestore.astronomy.ephemerides import EPHEMERIDES
 from tidestore.errors import InputError, choice, note
 from tidestore.harmonic.model import HarmonicModel
+from tidestore.ocean import presets
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.units import convert
@@ -35,7 +36,9 @@ def set_parameter(tables: Tables, name: str, value: Any, message: str | None = N
     rows = {row["name"]: row for row in snapshot.read("parameters").to_pylist()}
     row = rows[choice(name, rows, "parameter")]
     name, number = row["name"], _number(row["name"], value, row["unit"])
-    _check_parameters(parameter_values(snapshot) | {name: number})
+    values = parameter_values(snapshot) | {name: number}
+    inputs.check_parameters(values)
+    presets.check_parameters(values)
     change = f"Set {name} from {row['value']:.12g} to {number:.12g} {row['unit']}".rstrip()
     transaction = tables.transaction(message or change, base=snapshot)
     transaction.upsert("parameters", row | {"value": number})
@@ -121,10 +124,6 @@ def _number(name: str, value: Any, unit: str) -> float:
     )
 
 
-def _check_parameters(values: Mapping[str, float]) -> None:
-    inputs.check_parameters(values)
-
-
 def _pairs(constants: Constants) -> dict[str, tuple[float, float]]:
     try:
         if not isinstance(constants, pd.DataFrame):
@@ -151,7 +150,7 @@ def _kept_constants(snapshot: Snapshot, current: Analysis) -> dict[str, tuple[fl
     kept = _pairs(stored_constants(snapshot, current))
     if redefined := redefined_constituents(snapshot, current.constituents_revision) & set(kept):
         note(f"The constants of {', '.join(sorted(redefined))} now refer to a newer definition.")
-    if current.recipe is not None:
+    if current.recipe is not None or "unnamed_lines" in current.details:
         note(
             f"Fixed constants replace the {current.method} analysis of {current.station_id}: its "
             "limits, and whatever it holds beyond its constants, are not carried over, and "
