@@ -82,7 +82,7 @@ def _analysed(
     failed, done = set(), 0
     for wave in waves(planned):
         ready = [each for each in wave if each.basis_station_id not in failed]
-        blocked = [
+        blocked: list[tuple[Planned, Attempt[Any]]] = [
             (each, Attempt(None, f"It waits for {each.basis_station_id}, which failed."))
             for each in wave
             if each.basis_station_id in failed

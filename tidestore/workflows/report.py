@@ -224,13 +224,13 @@ def _lineage(snapshot: Snapshot, analysis: Analysis) -> Section:
         "Out of date": stale.get(analysis.station_id),
         "Analysis": analysis.analysis_id,
         "Method": f"{analysis.method}, version {analysis.method_version}",
-        "Made": analysis.created_at and f"{analysis.created_at:%Y-%m-%d %H:%M} UTC",
+        "Made": f"{analysis.created_at:%Y-%m-%d %H:%M} UTC" if analysis.created_at else None,
         "Observations": analysis.samples_digest
         and f"{analysis.sample_count:,} of record version {analysis.record_version}, "
         f"digest {analysis.samples_digest}",
         "Built on": analysis.basis_analysis_id
         and f"analysis {analysis.basis_analysis_id} of {analysis.basis_station_id}",
-        "Recipe": analysis.recipe and analysis.recipe.to_json(),
+        "Recipe": analysis.recipe.to_json() if analysis.recipe else None,
         "Constituent table": f"revision {analysis.constituents_revision}",
         "Parameters": ", ".join(
             f"{name} = {value:.12g}" for name, value in analysis.parameters.items()

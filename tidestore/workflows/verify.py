@@ -32,7 +32,7 @@ def verify(snapshot: Snapshot, station_id: str, prediction_id: str | None = None
     replaced = snapshot.read("superseded_predictions", where=where).to_pydict()
     successors = dict(zip(replaced["prediction_id"], replaced["superseded_by"], strict=True))
     table = pd.DataFrame([_verified(snapshot, Archived(**row)) for row in rows])
-    return table.assign(superseded_by=[successors.get(each) for each in table["prediction_id"]])
+    return table.assign(superseded_by=table["prediction_id"].map(successors).astype("string"))
 
 
 def _verified(snapshot: Snapshot, archived: Archived) -> dict[str, object]:
