@@ -84,6 +84,11 @@ def test_datums_are_not_mixed_silently(read):
         assert read(above("CD", "LAT"), datum="CD").datum == "CD"
 
 
+def test_two_places_of_one_name_are_not_merged(read):
+    with pytest.raises(InputError, match="too far apart"):
+        read(files.zipped({"a": files.bodc(), "b": files.gesla().replace("50.5", "51.5")}))
+
+
 def test_several_stations_are_listed_and_chosen_by_name_or_code(read):
     content = text(
         f"station_id,station_name,{NAMES}",

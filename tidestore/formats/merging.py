@@ -4,6 +4,7 @@ Where two have the same time, the later record wins, flag and all; but a missing
 replaces a measured one.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -16,6 +17,10 @@ from tidestore.formats.rows import COLUMNS, Flag, Kind, Rows
 from tidestore.formats.site import same_datum
 from tidestore.times import DAY, HOUR, to_timestamp
 
+FARTHEST_KM = 25.0
+"""How far one station's positions may differ: agencies round them, and move gauges about."""
+
+_KM_PER_DEGREE = 111.2
 _GREATEST_STEP_M = 0.5
 
 
@@ -28,16 +33,33 @@ def merged_records(records: Sequence[Record]) -> Record:
     for record in gauged[1:]:
         datum = common_datum(datum, record.datum)
     latest_first = records[::-1]
-    placed = next((record for record in latest_first if record.latitude is not None), records[0])
+    latitude, longitude = _common_position(records)
     return Record(
         station_id=next((r.station_id for r in latest_first if r.station_id), None),
         name=next((r.name for r in latest_first if r.name), None),
-        latitude=placed.latitude,
-        longitude=placed.longitude,
+        latitude=latitude,
+        longitude=longitude,
         datum=datum,
         source=next((r.source for r in latest_first if r.source), None),
         _rows={table: merged(table, [rows_of(r, table) for r in records]) for table in COLUMNS},
     )
+
+
+def _common_position(records: Sequence[Record]) -> tuple[float, float] | tuple[None, None]:
+    """The latest position, unless the records are from two places of one name."""
+    places = [
+        (r.latitude, r.longitude)
+        for r in records
+        if r.latitude is not None and r.longitude is not None
+    ]
+    for (north, east), (next_north, next_east) in pairwise(places):
+        across = ((next_east - east + 180) % 360 - 180) * math.cos(math.radians(north))
+        if math.hypot(next_north - north, across) * _KM_PER_DEGREE > FARTHEST_KM:
+            raise InputError(
+                f"Records from {north:.2f}, {east:.2f} and {next_north:.2f}, {next_east:.2f} "
+                "are too far apart to be one station's. Read them separately."
+            )
+    return places[-1] if places else (None, None)
 
 
 def has_heights(record: Record) -> bool:

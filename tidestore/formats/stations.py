@@ -59,7 +59,7 @@ def matching(stations: dict[str, list[Record]], wanted: object) -> list[str]:
 
 
 def listed(stations: dict[str, list[Record]]) -> str:
-    shown = [station_of(records[-1]) for records in list(stations.values())[:20]]
+    shown = [station_of(records[-1])[:100] for records in list(stations.values())[:20]]
     return "; ".join(shown + [f"and {len(stations) - 20} more"] * (len(stations) > 20))
 
 

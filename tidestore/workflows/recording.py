@@ -9,7 +9,7 @@ import numpy as np
 
 from tidestore.arrays import Mask
 from tidestore.errors import InputError
-from tidestore.formats.merging import common_datum, has_heights, merged
+from tidestore.formats.merging import FARTHEST_KM, common_datum, has_heights, merged
 from tidestore.formats.record import Record, rows_of
 from tidestore.formats.rows import COLUMNS, Rows
 from tidestore.formats.site import Site, datum_symbol
@@ -17,9 +17,6 @@ from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.times import DAY, checked_instant, to_timestamp
 from tidestore.workflows.stations import Station, distances_km
-
-# Agencies round positions, and move gauges about a harbour.
-_FARTHEST_KM = 25.0
 
 
 @dataclass(frozen=True)
@@ -139,7 +136,7 @@ def _stage_station(
     elif record.latitude is not None:
         stored = Station(station_id, row["name"], row["latitude"], row["longitude"])
         distance = distances_km([stored], record.latitude, record.longitude)[0]
-        if distance > _FARTHEST_KM:
+        if distance > FARTHEST_KM:
             raise InputError(
                 f"The record was measured {distance:,.0f} km from the station {station_id}. "
                 "Give it another --station; or, if it belongs here, give the right --latitude "

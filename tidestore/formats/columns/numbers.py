@@ -68,14 +68,16 @@ class NumberColumn:
         cells = pc.if_else(pc.is_in(pc.ascii_lower(cells), pa.array(GAPS)), None, cells)
         if self.thousands is None:
             self.thousands = self._thousands_mark(cells)
-        bare = pc.replace_substring(cells, self.thousands, "") if self.thousands else cells
+        bare = cells
         if self.thousands:
             self._check_groups(lines, cells, self.thousands)
+            bare = pc.replace_substring(cells, self.thousands, "")
+        bare = pc.replace_substring(bare, ",", ".")
         try:
             return _floats(bare), flags
         except pa.ArrowInvalid:
             plain = pc.match_substring_regex(bare, _PLAIN).fill_null(True)
-        values = _floats(pc.replace_substring(pc.if_else(plain, bare, None), ",", ".")).copy()
+        values = _floats(pc.if_else(plain, bare, None)).copy()
         rows = np.flatnonzero(~plain.to_numpy(zero_copy_only=False))
         others = bare.take(rows).dictionary_encode()
         which = others.indices.to_numpy()
@@ -123,7 +125,7 @@ class NumberColumn:
         suffix = match["suffix"]
         if suffix and suffix not in _LETTERS and (not self.unit or unit_in(cell) != self.unit):
             return None
-        digits = re.sub("[ ']", "", match["digits"]).replace(",", ".")
+        digits = re.sub("[ ']", "", match["digits"])
         try:
             return float(digits + (match["power"] or "")), _LETTERS.get(suffix, Flag.GOOD)
         except ValueError:
