@@ -110,14 +110,17 @@ def _draw_phases(ax: "Axes", x: Floats, y: Floats, values: Complexes) -> None:
 
     long = 0.1 * max(np.ptp(x), np.ptp(y))
     halo = [withStroke(linewidth=2, foreground="white")]
+    labelled = [np.full(2, np.inf)]
     for phase in range(0, 360, 30):
         lines = list(cotidal_lines(x, y, values, phase))
         name = {0: "Greenwich phase 0°", 30: "every 30°"}.get(phase, "")
         width = 0.55 if phase else 1.6
         ax.add_collection(LineCollection(lines, colors=INK, linewidths=width, label=name, zorder=3))
         for line in lines if phase % 60 == 0 else []:
-            if np.hypot(*np.diff(line, axis=0).T).sum() > long:
-                east, north = line[len(line) // 2]
+            east, north = middle = line[len(line) // 2]
+            clear = np.hypot(*(np.array(labelled) - middle).T).min() > long / 4
+            if clear and np.hypot(*np.diff(line, axis=0).T).sum() > long:
+                labelled.append(middle)
                 text = ax.text(east, north, f"{phase}°", size=7, ha="center", va="center")
                 text.set(color=INK, path_effects=halo, clip_on=True, zorder=3.5)
 

@@ -127,7 +127,7 @@ class _Response:
         )
 
     def transports(self, equilibrium: Complexes) -> Complexes:
-        force = self._mesh.physics.gravity * (self._mesh.gradient @ equilibrium)
+        force = np.asarray(self._mesh.gradient @ equilibrium) * self._mesh.physics.gravity
         transports = np.empty(len(force), np.complex128)
         transports[self._order] = self._factors.solve(force[self._order])
         return transports

@@ -94,7 +94,7 @@ def stepped_coasts(grid: Grid, south_deg: float, north_deg: float) -> Grid:
     east, north = (grid.depth_m + np.roll(grid.depth_m, -1, axis) for axis in (1, 0))
     north[-1] = 0
     smooth = np.zeros((3, *sea.shape))
-    return _without_pockets(Grid(sea * 1.0, grid.depth_m, east / 2, north / 2, *smooth))
+    return _without_pockets(Grid(sea.astype(float), grid.depth_m, east / 2, north / 2, *smooth))
 
 
 def _face_depths(
@@ -107,7 +107,7 @@ def _face_depths(
     """
     size = centres[1] - centres[0]
     between = _averages(centres + size / 2, size, nodes)
-    keeping = across @ (1 / (1 / np.maximum(water, 1e-9) @ between.T))
+    keeping = across @ np.reciprocal(np.asarray(1 / np.maximum(water, 1e-9) @ between.T))
 
     slices = 2 * round(size / STEP_DEG)
     offsets = ((np.arange(slices) + 0.5) / slices - 0.5) * size

@@ -63,7 +63,7 @@ class Mesh:
         """The mean of the four faces that carry the other component of the flow at each face."""
         east, north = self._corners
         pairs = self._on_faces(np.full(len(east), 0.25), east, north)
-        return (pairs + pairs.T).tocsr()
+        return sparse.csr_array(pairs + pairs.T)
 
     @cached_property
     def coriolis(self) -> Matrix:
@@ -73,7 +73,7 @@ class Mesh:
         f = 2 * self.physics.rotation_rate * np.sin(np.radians(latitudes))
         area = self._dy * (self._dx[east] + self._dx[north])
         pairs = self._on_faces(f / 4 * area / (self.depths[east] + self.depths[north]), east, north)
-        return (pairs.T - pairs).tocsr()
+        return sparse.csr_array(pairs.T - pairs)
 
     @cached_property
     def viscosity(self) -> Matrix:
@@ -104,7 +104,7 @@ class Mesh:
         east, north = self._corners
         slant = grid.slope_correlation[self.rows[east], self.columns[north]]
         pairs = self._on_faces(slant * np.sqrt(own[east] * own[north]) / 4, east, north)
-        return (pairs + pairs.T + sparse.diags_array(own)).tocsr()
+        return sparse.csr_array(pairs + pairs.T + sparse.diags_array(own))
 
     def rms(self, heights: Complexes) -> float:
         """The root mean square, over the ocean and over a period, of complex amplitudes."""

@@ -21,20 +21,20 @@ def total_tide(
 ) -> HarmonicModel:
     """Add to the solved constituents, given as H·exp(−ig), those that can be inferred.
 
-    In a band with two or more solved, the ratio of tide to forcing is taken to be linear in speed
-    between them and beyond them. With both bands inferred, Mm and Mf are added at equilibrium.
+    Within a band, the ratio of tide to forcing is taken to be linear in speed, or constant if one
+    constituent is all there is. If both bands have a tide, Mm and Mf are added at equilibrium.
     """
     tide = {table[name]: value for name, value in solved.items()}
     sources: dict[str, str] = {}
     known = sorted(tide, key=lambda line: line.speed_deg_per_h)
     bands = {species: [line for line in known if line.species == species] for species in BANDS}
     for species, majors in bands.items():
-        for line in (table[name] for name in BANDS[species].split() if len(majors) > 1):
+        for line in (table[name] for name in BANDS[species].split() if majors):
             if line not in tide:
                 pair = _neighbours(line, majors)
                 tide[line] = _between(line, {each: tide[each] for each in pair}, physics)
                 sources[line.name] = " and ".join(each.name for each in pair)
-    if all(len(majors) > 1 for majors in bands.values()):
+    if all(bands.values()):
         for name in _LONG_PERIOD:
             forcing = Forcing.of(table[name], physics)
             tide[table[name]] = complex(forcing.equilibrium(np.array(latitude), np.array(0.0)))

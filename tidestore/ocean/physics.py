@@ -60,7 +60,7 @@ class Forcing:
         """E, such that the height is Re(E·exp(iV)) with V the constituent's argument."""
         north = np.radians(latitudes)
         shapes = [
-            1 / np.sqrt(6) * (1 - 3 * np.sin(north) ** 2),
+            np.sqrt(2 / 3) * (1 - 3 * np.sin(north) ** 2),
             np.sin(2 * north),
             np.cos(north) ** 2,
         ]

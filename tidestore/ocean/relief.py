@@ -65,7 +65,8 @@ def large_seas(depth: Raster) -> Mask:
     seam = (patches[:, 0] > 0) & (patches[:, -1] > 0)
     areas = (METRES_PER_DEGREE * STEP_DEG) ** 2 * np.cos(np.radians(LATITUDES))[:, None]
     volumes = np.bincount(patches.ravel(), (depth * areas).ravel(), count + 1)
-    return in_large_basin(volumes, patches[seam, 0], patches[seam, -1])[patches]
+    west, east = patches[seam][:, [0, -1]].T.astype(np.int64)
+    return in_large_basin(volumes.astype(np.float64), west, east)[patches]
 
 
 def in_large_basin(volumes_m3: Floats, first: Integers, second: Integers) -> Mask:
@@ -104,10 +105,12 @@ def _floor_buoyancy(depth: Raster) -> Raster:
 def _tent_weights(targets: Floats, sources: Floats) -> "sparse.csr_array[np.float32]":
     """Interpolate linearly between coarse sources, or average over fine ones."""
     reach = max(float(np.abs(np.diff(np.unique(sources))).max()), STEP_DEG / 2)
+    # Many files hold one meridian twice, at both ends.
+    once = np.isin(np.arange(len(sources)), np.unique(sources.round(6) % 360, return_index=True)[1])
     rows = []
     for target in targets:
         apart = np.abs((sources - target + 180) % 360 - 180)
-        weights = np.maximum(1 - apart / reach, 0).round(6)
+        weights = np.maximum(1 - apart / reach, 0).round(6) * once
         if not weights.any():  # A pole, beyond the last row.
             weights = np.where(apart == apart.min(), 1.0, 0.0)
         rows.append(sparse.csr_array((weights / weights.sum()).astype(np.float32)[None]))

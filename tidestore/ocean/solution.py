@@ -48,7 +48,7 @@ class Solution:
         rising = 1j * self.forcing.speed_rad_per_s * self.heights * mesh.areas
         equilibrium = self.forcing.equilibrium(mesh.latitudes, mesh.longitudes)
         bottom, waves, eddies = (
-            scale * float(np.vdot(flow, force).real)
+            scale * float(np.vdot(flow, np.asarray(force, np.complex128)).real)
             for force in (
                 mesh.inertia * self.bottom_drag * flow,
                 mesh.wave_drag(self.forcing) @ flow,

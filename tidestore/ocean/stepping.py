@@ -1,7 +1,7 @@
 """Estes' solver: step the tidal equations forward until the tide repeats itself.
 
-Eastward velocities are advanced first, then northward ones, then heights, each from the newest
-values of the others. SAL is held fixed until the tide is periodic, then found again from that tide.
+One component of velocity is advanced, then the other, then the heights, each from the newest
+values of the rest. SAL is held fixed until the tide is periodic, then found again from that tide.
 """
 
 import math
@@ -95,7 +95,9 @@ def solve_by_stepping(
         if max(change, unsettled) <= allowed:
             # Velocities lag the heights by half a step.
             flow = _fundamental(transports) * np.exp(0.5j * forcing.speed_rad_per_s * ocean.step_s)
-            hours = np.arange(period * _SAMPLES) * (ocean.period_s / _SAMPLES / 3600)
+            hours = np.linspace(
+                0, period * ocean.period_s / 3600, period * _SAMPLES, endpoint=False
+            )
             solution = Solution(mesh, forcing, tide, flow, sal, drag, approximations)
             state = State(ocean.heights, ocean.velocities, sal)
             return Stepped(solution, state, ocean.step_s, period, hours, np.concatenate(series))
@@ -167,6 +169,8 @@ class _Ocean:
             u[half] = (u[half] * (1 - damping[half]) + push[half] - transfer @ u) / (
                 1 + damping[half]
             )
+        # Whichever component goes first feels the other too early, so they take turns.
+        self._transfers.reverse()
         self.heights = self.heights + self._inflow @ (u * depths)
 
     def _check_bounded(self) -> None:

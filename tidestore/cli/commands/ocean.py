@@ -1,5 +1,6 @@
 """`ocean`: the global tide model."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,6 +22,7 @@ from tidestore.cli.options import (
 )
 from tidestore.cli.output import chosen_format, progress_bar, say, show
 from tidestore.errors import InputError
+from tidestore.progress import Progress
 
 if TYPE_CHECKING:
     from tidestore.tables.snapshot import Snapshot
@@ -125,12 +127,13 @@ def solve(
         periods=periods,
     )
     tables = writable(store)
-    with progress_bar() as progress:
+    with progress_bar() as bar:
+        progress = bar if sys.stderr.isatty() else _line_by_line()
         run = solving.solve(tables, recipe, restart=restart, message=message, progress=progress)
     budget = budget_table(tables.snapshot(), run)
     if chosen_format(format, output) is Format.table:
         budget = budget.drop(columns=["run_id", "mean_height_m"])
-    decimals = {name: 3 for name in budget if str(name).endswith("_tw")} | {"time_step_s": 1}
+    decimals = {str(name): 3 for name in budget if str(name).endswith("_tw")} | {"time_step_s": 1}
     show(budget, format, output, heading=f"Stored {run.words}.", decimals=decimals, hide_empty=True)
 
 
@@ -301,6 +304,18 @@ def _found(store: Path | None, version: int | None, run: str | None) -> "tuple[S
 
     snapshot = readable(store, version)
     return snapshot, find_run(snapshot, run)
+
+
+def _line_by_line() -> Progress:
+    """Progress for a log: a run can take minutes, so each task is named as it starts."""
+    begun: set[str] = set()
+
+    def announce(task: str, done: int, total: int) -> None:
+        if task not in begun:
+            begun.add(task)
+            say(f"{task}...")
+
+    return announce
 
 
 def _credit(run: "Run") -> str:

@@ -28,7 +28,7 @@ from tidestore.workflows.ocean.runs import Run, why_stale
 
 _PLACE = ["grid_row", "grid_column"]
 _LABELS = {"run_id", "constituent", "latitude", "longitude", *_PLACE}
-_OPEN_OCEAN_M = 1000
+_SHELF_M, _OPEN_OCEAN_M = 200, 1000
 
 _SCORES = """
 select
@@ -61,11 +61,10 @@ def point_model(snapshot: Snapshot, run: Run, latitude: float, longitude: float)
 
     note_if_stale(snapshot, run)
     if missing := [name for name in MAJOR_CONSTITUENTS if name not in run.recipe.constituents]:
-        note(f"This is not the whole tide: {run.words} did not solve for {', '.join(missing)}.")
-    if (weights * np.nan_to_num(depth)).sum() < 200:
-        note(
-            "This point is on a coast or shelf, where the model is rough. Prefer a nearby station."
-        )
+        note(f"This tide is rough: {run.words} did not solve for {', '.join(missing)}.")
+    around = surrounding_cells(run.recipe.rows, np.array(latitude), np.array(longitude))[:2]
+    if not ((wet[around] > 0.5) & (depth[around] > _SHELF_M)).all():
+        note("This point is by a coast or shelf, where the model is poor. Prefer a nearby station.")
     table = constituent_definitions(snapshot, run.constituents_revision).table
     physics = run.recipe.model.physics(run.parameters)
     return total_tide({str(name): each.sum() for name, each in solved}, latitude, physics, table)
@@ -109,7 +108,8 @@ def ocean_tide(snapshot: Snapshot, run: Run, constituent: str | None = None) -> 
     where = {"run_id": run.run_id, "constituent": name}
     rows = snapshot.read("ocean_tides", where=where, columns=[*_PLACE, *columns])
     amplitudes = complex_amplitudes(*(_gridded(run, rows, column) for column in columns))
-    return OceanTide(name, amplitudes, np.nan_to_num(*_cells(snapshot, run, "wet_fraction")))
+    [wet_fraction] = _cells(snapshot, run, "wet_fraction")
+    return OceanTide(name, amplitudes, np.nan_to_num(wet_fraction))
 
 
 def budget_table(snapshot: Snapshot, run: Run) -> pd.DataFrame:
