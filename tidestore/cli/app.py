@@ -18,12 +18,31 @@ from tidestore.errors import TidestoreError, TidestoreWarning
 
 _AMERICAN = {"analyze": "analyse", "reanalyze": "reanalyse"}
 
+# `--help` lists the commands in this order, under these headings.
+SECTIONS = {
+    "Start": "demo init stations report",
+    "Bring data in and out": "ingest inspect import-constants export-constants",
+    "Analyse": "analyse constants datums turning-points compare spectrum response",
+    "Predict": "tides predict forecast surge verify ocean",
+    "Change and rebuild": "set status reanalyse diff",
+    "Look into the store": "sql schema log",
+    "Look after the store": "check compact vacuum restore",
+}
+
 
 class Commands(TyperGroup):
     """Runs a command so that the user sees messages, never a traceback."""
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         return super().get_command(ctx, _AMERICAN.get(cmd_name, cmd_name))
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for heading, names in SECTIONS.items():
+            listed = [name for name in names.split() if name in self.commands]
+            with formatter.section(heading):
+                formatter.write_dl(
+                    [(f"{name:16}", self.commands[name].get_short_help_str(200)) for name in listed]
+                )
 
     def invoke(self, ctx: Any) -> Any:
         try:
