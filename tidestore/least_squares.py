@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tidestore.arrays import Floats
+from tidestore.arrays import Floats, Integers, Mask
 from tidestore.errors import InputError
 
 # The share of a column's energy that the earlier columns must leave unexplained.
@@ -41,6 +41,11 @@ class NormalEquations:
             self.sum_of_squares + other.sum_of_squares,
             self.count + other.count,
         )
+
+    def of_columns(self, kept: Integers | Mask) -> "NormalEquations":
+        """Those of a design that has only these columns."""
+        matrix, right_side = self.matrix[np.ix_(kept, kept)], self.right_side[kept]
+        return NormalEquations(matrix, right_side, self.sum_of_squares, self.count)
 
     def residual_sum_of_squares(self, coefficients: Floats) -> float:
         """|y − X·coefficients|², without a pass over the samples."""
@@ -134,3 +139,8 @@ def solve(
     factorisation = factorise(equations.matrix, ridge=ridge)
     coefficients = factorisation.solve(equations.right_side + ridge * prior_mean)
     return Solution(coefficients, equations.residual_sum_of_squares(coefficients), factorisation)
+
+
+def robust_deviation(residuals: Floats) -> float:
+    """The standard deviation of Gaussian noise, from its median size: outliers hardly move it."""
+    return 1.4826 * float(np.median(np.abs(residuals)))

@@ -1,5 +1,6 @@
 """What every model of a tide can do, however it was made."""
 
+import html
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -8,6 +9,9 @@ import pandas as pd
 from tidestore.arrays import Floats, Instants
 from tidestore.errors import InputError
 from tidestore.times import Time, Times, Zone, checked_span, checked_zone, to_instants, zoned_index
+
+_SHOWN = 8
+_DECIMALS = {"amplitude_m": 3, "amplitude_ci_m": 3, "phase_deg": 1, "phase_ci_deg": 1}
 
 
 class TideModel(ABC):
@@ -48,6 +52,27 @@ class TideModel(ABC):
         """
         events = self.turning_points(*checked_span(start, end, timezone))
         return events.assign(time=events["time"].dt.tz_convert(checked_zone(timezone)))
+
+    def _makeup(self) -> str:
+        """What the model is made of, in a few words."""
+        return f"{len(self.constants)} constituents"
+
+    def __repr__(self) -> str:
+        facts = [self._makeup(), f"mean {self.mean_m:z.3f} m"]
+        if (residual_m := getattr(self, "residual_rms_m", None)) is not None:
+            facts.append(f"residual {residual_m:.3f} m RMS")
+        return f"<{type(self).__name__}: {', '.join(facts)}>"
+
+    def _repr_html_(self) -> str:
+        constants = self.constants
+        largest = constants.nlargest(_SHOWN, "amplitude_m").filter(list(_DECIMALS))
+        table = largest.dropna(axis="columns", how="all").reset_index(names="constituent")
+        formats = {name: f"{{:.{places}f}}".format for name, places in _DECIMALS.items()}
+        return (
+            f"<p>{html.escape(repr(self)[1:-1])}</p>"
+            f"{table.to_html(index=False, border=0, formatters=formats, na_rep='')}"
+            f"<p>The largest {len(table)} of {len(constants)} constants.</p>"
+        )
 
 
 def checked_times(times: Times) -> pd.DatetimeIndex:

@@ -53,7 +53,7 @@ def test_an_unknown_name_gets_suggestions():
 
 
 def test_rows_read_back_as_the_same_table():
-    assert list(ConstituentTable.from_rows(TABLE.to_rows())) == list(TABLE)
+    assert list(ConstituentTable(TABLE.to_rows())) == list(TABLE)
 
 
 def test_a_change_reaches_the_descendants_and_no_others():

@@ -97,7 +97,7 @@ def test_a_year_resolves_the_whole_of_each_set(name):
 
 def test_a_set_on_a_short_record_infers_what_it_can_and_names_the_rest():
     with pytest.warns(ts.TidestoreWarning, match="Left out SA, SSA, "):
-        model = ts.fit_harmonic(tide(MONTH, MIXED), constituents="NOAA 37")
+        model = ts.fit_harmonic(tide(MONTH, MIXED | {"P1": (0.083, 200)}), constituents="NOAA 37")
     assert model.inferred_from["P1"] == "K1"
     assert "SA" not in model.constants.index
 
@@ -119,9 +119,38 @@ def test_longer_records_resolve_more(days, free, not_free):
 
 
 def test_rayleigh_sets_how_far_apart_lines_must_draw():
-    heights = tide(hours(120), MIXED)
+    heights = tide(hours(120), MIXED | {"K2": (0.08, 75)})
     assert "K2" in ts.fit_harmonic(heights).inferred_from
     assert "K2" not in ts.fit_harmonic(heights, rayleigh=0.6).inferred_from
+
+
+@pytest.mark.parametrize("days", [7, 20, 30, 120])
+def test_lines_that_a_record_plainly_lacks_are_not_inferred(days):
+    forced = {name: MIXED[name] for name in ("M2", "S2", "K1", "O1")}
+    heights = tide(hours(days), forced)
+    for seed in range(2):  # The second finds the inverse with every tie on hand.
+        model = ts.fit_harmonic(heights + noise(len(heights), 0.001, seed=seed))
+        assert miss_m(model, forced) < 0.001
+        assert not {"K2", "P1"} & set(model.constants.index)
+
+
+def test_an_inference_that_the_record_bears_out_is_kept_beside_one_withdrawn():
+    constants = MIXED | {"P1": (0.25 * 0.331, 200)}
+    model = ts.fit_harmonic(tide(MONTH, constants))
+    assert miss_m(model, constants) < 0.001
+    assert "K2" not in model.constants.index
+
+
+def test_an_inference_that_was_asked_for_is_never_withdrawn():
+    assert ts.fit_harmonic(tide(MONTH, MIXED), infer=["K2"]).inferred_from["K2"] == "S2"
+
+
+def test_a_gauge_keeps_every_inference(gauge):
+    heights = gauge("broome", "2005", "2006")
+    for days in (7, 15, 30, 90):
+        for start in range(0, 270 * 24, 30 * 24):
+            model = ts.fit_harmonic(heights[start : start + 24 * days])
+            assert {"K2", "T2", "P1"} <= model.inferred_from.keys()
 
 
 def test_a_day_gives_m2_and_says_what_it_cannot_give():

@@ -5,6 +5,7 @@ import pytest
 import tidestore as ts
 from tests.response import seas
 from tests.response.seas import K1, M2, S2, TERMS, first_order, lagged, linear_sea, real
+from tests.waters.tides import SEMIDIURNAL
 
 QUADRATIC = 0.02 + 0.05j
 
@@ -119,3 +120,15 @@ def test_questions_without_an_answer_are_refused(model):
         model.parts("m6")
     with pytest.warns(ts.TidestoreWarning, match="only from 1.77 to 2.10"):
         model.admittance("c22", 28.98)
+
+
+@pytest.mark.parametrize("frequency", [None, np.nan, [1.9, np.inf], "M2"])
+def test_what_is_no_frequency_is_refused(frequency):
+    model = ts.fit_response(SEMIDIURNAL.record(10))
+    with pytest.raises(ts.InputError, match="not a frequency"):
+        model.admittance("c22", frequency)
+
+
+def test_lags_given_as_a_mapping_are_not_silently_lost():
+    with pytest.raises(ts.InputError, match="Write them as"):
+        ts.fit_response(SEMIDIURNAL.record(10), terms={"c22": [0, 1]})

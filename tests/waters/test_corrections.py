@@ -7,7 +7,9 @@ from tests.waters.tides import (
     DIURNAL,
     DOUBLE_LOW,
     ESTUARY,
+    K1,
     M2,
+    O1,
     S2,
     SEMIDIURNAL,
     Waves,
@@ -47,7 +49,7 @@ def test_the_terms_extend_to_sixty_and_no_further_than_the_table():
     sixty = amin_terms(shipped_constituents(), 60)
     assert len(set(sixty)) == 60
     assert sixty[:22] == amin_terms(shipped_constituents())
-    with pytest.raises(ts.InputError, match="Give a number from 1 to"):
+    with pytest.raises(ts.InputError, match="Give a whole number from 1 to"):
         amin_terms(shipped_constituents(), 500)
 
 
@@ -146,3 +148,16 @@ def test_a_neighbours_tide_serves_as_the_basic_one(lag_h):
 def test_it_declines_and_says_why(record, basic, message):
     with pytest.raises(ts.InputError, match=message):
         ts.fit_corrections(record, basic)
+
+
+def test_a_mixed_but_mainly_semidiurnal_tide_is_corrected():
+    honolulu = Waves((M2, 0.17, 59), (S2, 0.05, 55), (K1, 0.15, 227), (O1, 0.08, 216))
+    later = Waves(*[(speed, h, g + speed / 6) for speed, h, g in honolulu.waves])
+    corrected = ts.fit_corrections(later.record(120), honolulu)
+    errors = ts.compare_extremes(later.extremes(*LATER), {"corrected": corrected}).summary
+    assert errors["time_mean_min"][:2].abs().max() < 1  # Ten minutes without corrections.
+
+
+def test_a_record_on_another_datum_is_remarked_on():
+    with pytest.warns(ts.TidestoreWarning, match=r"stand \+3.0\d m above the basic ones"):
+        ts.fit_corrections(SEMIDIURNAL.record(30) + 3, SEMIDIURNAL)

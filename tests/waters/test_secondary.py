@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import tidestore as ts
 from tests.waters.tides import (
     DOUBLE_LOW,
+    ESTUARY,
     K1,
     M2,
     O1,
@@ -44,6 +45,27 @@ def test_the_curve_of_a_shifted_cosine_is_that_cosine():
     assert port.predict(true.index).to_numpy() == pytest.approx(true.to_numpy(), abs=1e-4)
     assert port.mean_m == pytest.approx(1.0, abs=0.001)
     assert port.constants.loc["M2", "amplitude_m"] == pytest.approx(0.5, rel=0.02)
+
+
+@pytest.mark.parametrize("reference", [ESTUARY, DOUBLE_LOW, NEARLY_DIURNAL])
+def test_the_curve_keeps_the_shape_of_the_references(reference):
+    offsets = Offsets(
+        high_time_offset_min=45, low_time_offset_min=45, high_height_ratio=0.5, low_height_ratio=0.5
+    )
+    theirs = reference.record(30)
+    ours = SecondaryPort(reference, offsets).predict(theirs.index + pd.Timedelta("45min"))
+    assert ours.to_numpy() == pytest.approx(theirs.to_numpy() / 2, abs=0.001)
+
+
+@given(st.floats(-120, 120), st.floats(0.7, 1.5))
+def test_the_curve_passes_through_the_turns_and_stays_between_them(minutes, ratio):
+    offsets = Offsets(high_time_offset_min=minutes, high_height_ratio=ratio)
+    port = SecondaryPort(NEARLY_DIURNAL, offsets)
+    events = port.extremes(*SPAN)
+    heights, times = events["height_m"].to_numpy(), events["time"]
+    midway = port.predict(times[1:] - times.diff()[1:] / 2).to_numpy()
+    assert port.predict(times).to_numpy() == pytest.approx(heights, abs=1e-6)
+    assert ((midway - heights[:-1]) * (heights[1:] - midway) >= 0).all()
 
 
 def test_the_turn_between_two_low_waters_moves_with_them():

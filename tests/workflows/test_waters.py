@@ -124,6 +124,20 @@ def test_a_secondary_port_follows_its_reference(store, run):
     )
 
 
+@pytest.mark.parametrize("datum", ["CD", "MLLW"])
+def test_a_secondary_port_is_stale_once_its_datum_is_moved_at_the_reference(store, run, datum):
+    store.set_datum("port", "CD", -1.0)
+    run("set", "secondary-port", "creek", "--reference", "port", "--datum", datum)
+    store.set_datum("port", "OTHER", 7.0)
+    assert store.stale().empty
+    store.set_datum("port", datum, -1.5)
+    assert list(store.stale()["why"]) == [f"{datum} has been given another height at port"]
+    store.reanalyse(workers=1)
+    assert store.stale().empty
+    rise = store.tides("creek", *WEEK)["height_m"] - store.tides("port", *WEEK)["height_m"]
+    assert list(rise) == pytest.approx([1.5] * len(rise))
+
+
 def test_a_shipped_subordinate_station_has_noaas_offsets(run):
     def tides(station):
         table = csv_of(

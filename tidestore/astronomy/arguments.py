@@ -23,6 +23,11 @@ _RATES = _POLYNOMIALS[:, 1] * HOUR / _CENTURY
 SPEEDS_DEG_PER_H: Floats = np.array([15 - _RATES[0] + _RATES[1], *_RATES])
 """The rates of τ, s, h, p, N′ and p1."""
 
+LUNAR_DAYS_PER_DAY, MONTHS_PER_DAY = (float(speed) / 15 for speed in SPEEDS_DEG_PER_H[:2])
+
+# In radians, at 1900: the values of Schureman, and of Munk and Cartwright.
+OBLIQUITY, LUNAR_INCLINATION = np.radians([23.452, 5.145])
+
 
 def mean_longitudes(instants: Instants) -> Floats:
     """τ, s, h, p, N′ and p1 in degrees, a row for each instant.

@@ -87,11 +87,6 @@ class ConstituentTable:
         self._resolved: dict[str, Constituent] = {}
         self._constituents = tuple(self._resolve(name) for name in self._rows)
 
-    @classmethod
-    def from_rows(cls, rows: Iterable[Row]) -> "ConstituentTable":
-        """Read rows as `to_rows` gives them. Other columns are ignored."""
-        return cls(rows)
-
     def to_rows(self) -> list[dict[str, Any]]:
         """Each definition, with the speed and species that follow from it."""
         return [

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tidestore.arrays import Complexes, Floats, Instants
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY
 from tidestore.times import DAY, HOUR, SECOND
 
-LUNAR_DAYS_PER_DAY = 0.9661368080
 NODE_STEP = 6 * HOUR
+NODES_PER_DAY = DAY // NODE_STEP
 
 _POINTS = 6
 _STRETCH = 8192 * NODE_STEP

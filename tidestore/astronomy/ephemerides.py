@@ -11,12 +11,11 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from tidestore.arrays import Floats
+from tidestore.astronomy.arguments import LUNAR_INCLINATION, OBLIQUITY
 from tidestore.astronomy.time_scales import UNIX_EPOCH_JD, terrestrial_days
 
 ASTRONOMICAL_UNIT_M = 149_597_870_700.0
 
-_OBLIQUITY = np.radians(23.452)
-_INCLINATION = np.radians(5.145)
 _MOON_DISTANCE_M = 6_378_137 / np.radians(3422.62 / 3600)
 _SUN_DISTANCE_M = 6_378_137 / np.radians(8.79415 / 3600)
 _DAYS_1900_TO_1970 = 25567
@@ -46,7 +45,7 @@ def munk_cartwright_positions(days: Floats) -> tuple[Floats, Floats]:
     greenwich = 2 * np.pi * (days % 1 - 0.5) + h
     longitude = h + 2 * e * np.sin(anomaly) + 1.25 * e**2 * np.sin(2 * anomaly)
     nearness = 1 + e * np.cos(anomaly) + e**2 * np.cos(2 * anomaly)  # (A13) misprints the 2
-    sun = _on_orbit(_SUN_DISTANCE_M / nearness, longitude, _OBLIQUITY, -greenwich)
+    sun = _on_orbit(_SUN_DISTANCE_M / nearness, longitude, OBLIQUITY, -greenwich)
     return _moon(centuries, h, anomaly, e, greenwich), sun
 
 
@@ -74,9 +73,10 @@ def _moon(
     nearness = 1 + sum(size * np.cos(angle) for angle, _, size in inequalities) / (1 + m**2 / 6)
 
     # The triangle of the equinox, the node and the orbit's crossing of the equator.
-    cos_w, sin_w = np.cos(_OBLIQUITY), np.sin(_OBLIQUITY)
-    tilt = np.arccos(cos_w * np.cos(_INCLINATION) - sin_w * np.sin(_INCLINATION) * np.cos(n))
-    nu = np.arcsin(np.sin(_INCLINATION) * np.sin(n) / np.sin(tilt))
+    cos_w, sin_w = np.cos(OBLIQUITY), np.sin(OBLIQUITY)
+    cos_i, sin_i = np.cos(LUNAR_INCLINATION), np.sin(LUNAR_INCLINATION)
+    tilt = np.arccos(cos_w * cos_i - sin_w * sin_i * np.cos(n))
+    nu = np.arcsin(sin_i * np.sin(n) / np.sin(tilt))
     crossing_to_node = np.arctan2(
         np.sin(n) * sin_w / np.sin(tilt), np.cos(n) * np.cos(nu) + cos_w * np.sin(n) * np.sin(nu)
     )

@@ -8,16 +8,13 @@ from typing import TypeAlias
 import numpy as np
 
 from tidestore.arrays import Complexes, Floats
-from tidestore.astronomy.arguments import unit_phasors
+from tidestore.astronomy.arguments import LUNAR_INCLINATION, OBLIQUITY, unit_phasors
 from tidestore.astronomy.constituents import Constituent
 from tidestore.astronomy.potential import satellites
 
 Lines: TypeAlias = tuple[Constituent, ...]
 NodalRule: TypeAlias = Callable[[Lines, Floats], Complexes]
 """From astronomical lines and rows of mean longitudes to f·exp(iu), a column for each line."""
-
-_OBLIQUITY = np.radians(23.452)
-_LUNAR_INCLINATION = np.radians(5.145)
 
 # Each of Schureman's formulas is named here after the chief line that it serves.
 _FORMULAS = {
@@ -71,8 +68,8 @@ def _schureman_formulas(perigee: Floats, node: Floats) -> dict[str, Complexes]:
     The crossing has right ascension ν, and longitude ξ in the orbit. Here `nu`, `xi` and `p`
     stand for exp(−iν), exp(iξ) and exp(i(perigee − ξ)).
     """
-    sin_w, cos_w = np.sin(_OBLIQUITY), np.cos(_OBLIQUITY)
-    sin_i, cos_i = np.sin(_LUNAR_INCLINATION), np.cos(_LUNAR_INCLINATION)
+    sin_w, cos_w = np.sin(OBLIQUITY), np.cos(OBLIQUITY)
+    sin_i, cos_i = np.sin(LUNAR_INCLINATION), np.cos(LUNAR_INCLINATION)
     cos = cos_i * cos_w - sin_i * sin_w * np.cos(node)
     sin = np.sqrt(1 - cos**2)
     cos_half_2, sin_half_2 = (1 + cos) / 2, (1 - cos) / 2

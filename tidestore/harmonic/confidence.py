@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tidestore.arrays import Complexes, Floats, Instants, Integers
-from tidestore.harmonic.model import Limits
+from tidestore.limits import Limits
 from tidestore.times import DAY, HOUR, MINUTE
 
 _FINE_CELL = 20 * MINUTE  # short enough to lose under a tenth of the power at species 12
@@ -68,13 +68,10 @@ def noise_at(speeds_deg_per_h: Floats, instants: Instants, residuals: Floats) ->
 def line_limits(amplitudes: Complexes, covariances: Floats, t: Floats) -> Limits:
     """The limits of lines H·exp(ig), from the variances and covariance of H·cos g and H·sin g."""
     cosines, sines, mixed = covariances
-    size, doubled = np.abs(amplitudes), 2 * np.angle(amplitudes)
+    doubled = 2 * np.angle(amplitudes)
+    mean = (cosines + sines) / 2
     tilt = (cosines - sines) / 2 * np.cos(doubled) + mixed * np.sin(doubled)
-    # The floors keep a record with no noise, or no tide, from dividing by zero.
-    along, across = (np.maximum((cosines + sines) / 2 + tilt * sign, 1e-36) for sign in (1, -1))
-    sine = t * np.sqrt(across) / np.maximum(size, 1e-36)
-    phase_ci = np.where(sine < 1, np.degrees(np.arcsin(np.minimum(sine, 1))), 180.0)
-    return Limits(t * np.sqrt(along), phase_ci, size**2 / along)
+    return Limits.of(np.abs(amplitudes), mean + tilt, mean - tilt, t)
 
 
 def _periodogram(instants: Instants, residuals: Floats, step: int) -> _Periodogram:

@@ -7,7 +7,7 @@ from tidestore.arrays import Complexes, Floats
 from tidestore.astronomy.constituents import Constituent, ConstituentTable, shipped_constituents
 from tidestore.harmonic.confidence import Noise, line_limits, noise_at
 from tidestore.harmonic.inverses import RECENT, Inverses
-from tidestore.harmonic.model import HarmonicModel, Limits, Trend
+from tidestore.harmonic.model import HarmonicModel, Trend
 from tidestore.harmonic.options import (
     HarmonicOptions,
     Inference,
@@ -17,6 +17,7 @@ from tidestore.harmonic.options import (
 )
 from tidestore.harmonic.problem import Problem, pose_and_solve
 from tidestore.harmonic.robust import resist_outliers
+from tidestore.limits import Limits
 from tidestore.samples import Samples, checked_series
 
 

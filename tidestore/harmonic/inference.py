@@ -104,21 +104,25 @@ class Unknowns:
     def __init__(self, basis: Basis, fitted: Sequence[Constituent], ties: Sequence[Tie]) -> None:
         self._size = len(basis.parts)
         self._free = basis.columns(fitted)
-        self._tied = basis.columns([tie.line for tie in ties])[1 : 1 + 2 * len(ties)]
+        self.tied = basis.columns([tie.line for tie in ties])[1 : 1 + 2 * len(ties)]
         ratios = np.zeros((len(ties), len(fitted)), np.complex128)
         for row, tie in enumerate(ties):
             ratios[row, fitted.index(tie.reference)] = tie.ratio
-        self._ratios = np.zeros((len(self._tied), len(self._free)))
+        self._ratios = np.zeros((len(self.tied), len(self._free)))
         self._ratios[:, 1 : 1 + 2 * len(fitted)] = np.block(
             [[ratios.real, -ratios.imag], [ratios.imag, ratios.real]]
         )
 
     def gather(self, rows: Floats) -> Floats:
         """Tᵀ·rows."""
-        return np.asarray(rows[self._free] + self._ratios.T @ rows[self._tied])
+        return np.asarray(rows[self._free] + self._ratios.T @ rows[self.tied])
+
+    def reduced(self, matrix: Floats) -> Floats:
+        """Tᵀ·matrix·T, for a symmetric matrix."""
+        return self.gather(self.gather(matrix).T)
 
     def spread(self, free: Floats) -> Floats:
         """T·free."""
         every = np.zeros(self._size)
-        every[self._free], every[self._tied] = free, self._ratios @ free
+        every[self._free], every[self.tied] = free, self._ratios @ free
         return every

@@ -17,21 +17,9 @@ from tidestore.astronomy.conventions import CONVENTIONS, Convention, convention_
 from tidestore.errors import InputError
 from tidestore.harmonic.basis import Basis
 from tidestore.harmonic.design import design_at
+from tidestore.limits import Limits
 from tidestore.model import TideModel
 from tidestore.times import YEAR
-
-
-@dataclass(frozen=True, eq=False)
-class Limits:
-    """Half-widths of the 95 % limits of each constituent, and its signal-to-noise ratio."""
-
-    amplitude_ci_m: Floats
-    phase_ci_deg: Floats
-    snr: Floats
-
-    def __post_init__(self) -> None:
-        for values in vars(self).values():
-            values.flags.writeable = False
 
 
 @dataclass(frozen=True)
@@ -134,11 +122,9 @@ class HarmonicModel(TideModel):
             heights += self.trend.heights_at(instants)
         return heights
 
-    def __repr__(self) -> str:
-        return (
-            f"<HarmonicModel: {len(self.constituents)} constituents, "
-            f"{self.convention.name} convention, mean {self.mean_m:.3f} m>"
-        )
+    def _makeup(self) -> str:
+        trend = f", trend {1000 * self.trend.m_per_year:.1f} mm a year" if self.trend else ""
+        return f"{len(self.constituents)} constituents, {self.convention.name} convention{trend}"
 
 
 def named_constituents(

@@ -1,31 +1,15 @@
 """A harmonic least-squares problem: the lines chosen for some instants, ready for any heights."""
 
-import hashlib
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from tidestore.arrays import Floats, Instants
 from tidestore.astronomy.constituents import Constituent, ConstituentTable
-from tidestore.astronomy.conventions import convention_named
-from tidestore.errors import InputError, note
-from tidestore.harmonic import selection
-from tidestore.harmonic.basis import Basis
-from tidestore.harmonic.confusion import check_forced
-from tidestore.harmonic.design import Design, design_at, grid_step
-from tidestore.harmonic.inference import NEIGHBOURS, Tie, Unknowns, default_ties, requested_tie
-from tidestore.harmonic.inverses import InverseNormalMatrix, Inverses
-from tidestore.harmonic.model import named_constituents
+from tidestore.harmonic.design import Design, design_at
+from tidestore.harmonic.inference import Tie, Unknowns
+from tidestore.harmonic.inverses import Inverses
 from tidestore.harmonic.options import HarmonicOptions
-from tidestore.harmonic.sets import SETS
-from tidestore.times import DAY, HOUR
-
-METHOD_VERSION = 1
-
-_FEWEST_SAMPLES = 12
-_SHORTEST_SPAN = 12 * HOUR
-_LONGER = "15 days separate the four main constituents, 30 days suit most uses, and a year is best."
+from tidestore.harmonic.request import Request
+from tidestore.least_squares import NormalEquations
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +39,9 @@ def pose_and_solve(
     inverses: Inverses,
 ) -> tuple[Problem, Floats]:
     """Choose the lines and invert their normal matrix, unless that is on hand; and fit `values`."""
-    _check_length(instants)
-    request = _Request(instants, options, table)
+    request = Request(instants, options, table)
     design, key = design_at(request.basis, instants), request.key()
+    matrix = None
     if (inverse := inverses.get(key)) is not None:
         projection = design.project(values)
         request.review(inverse)
@@ -66,128 +50,11 @@ def pose_and_solve(
         inverse = request.invert(matrix)
         request.review(inverse)
         inverses[key] = inverse
+    if request.default_ties(inverse.fitted):
+        matrix = design.normal_matrix() if matrix is None else matrix
+        equations = NormalEquations(matrix, projection, float(values @ values), len(values))
+        inverse = request.reconsider(inverse, equations)
     ties = request.ties(inverse.fitted)
     unknowns = Unknowns(request.basis, inverse.fitted, ties)
     problem = Problem(design, inverse.fitted, tuple(ties), unknowns, inverse.values)
     return problem, inverse.values @ unknowns.gather(projection)
-
-
-def _check_length(instants: Instants) -> None:
-    span = int(instants[-1] - instants[0])
-    if len(instants) < _FEWEST_SAMPLES or span < _SHORTEST_SPAN:
-        raise InputError(
-            f"{len(instants):,} sample(s) over {span / HOUR:,.3g} hours are too few to analyse. "
-            f"A record needs at least {_FEWEST_SAMPLES} samples over 12 hours. {_LONGER}"
-        )
-
-
-class _Request:
-    """What some options ask of some instants."""
-
-    def __init__(self, instants: Instants, options: HarmonicOptions, table: ConstituentTable):
-        self._instants, self._options, self._table = instants, options, table
-        self._convention = convention_named(options.convention)
-        self._step = grid_step(instants)
-        self._forced = not isinstance(options.constituents, str)
-        self._wanted = self._named(self._names())
-        relations = {} if isinstance(options.infer, bool) else options.infer
-        self._relations = dict(zip(self._named(relations), relations.values(), strict=True))
-
-        self._candidates = [line for line in self._wanted if line not in self._relations]
-        self._inferable = []
-        if not self._forced:
-            if options.infer:
-                self._inferable = [line for line in self._candidates if line.name in NEIGHBOURS]
-            self._candidates = selection.separated(
-                self._candidates, instants, self._step, options.rayleigh
-            )
-        lines = dict.fromkeys([*self._candidates, *self._inferable, *self._relations])
-        middle = (int(instants[0]) + int(instants[-1])) // 2
-        self.basis = Basis(tuple(lines), self._convention, middle if options.trend else None)
-
-    def key(self) -> str:
-        """A digest of everything that the choice of lines and their matrix depend on."""
-        groups = self._candidates, self._inferable, self._relations
-        lines = [[line.fingerprint for line in group] for group in groups]
-        choices = (self._forced, bool(self._options.trend), list(self._relations.values()))
-        digest = hashlib.sha256(
-            repr((METHOD_VERSION, self._convention.name, lines, choices)).encode()
-        )
-        digest.update(np.ascontiguousarray(self._instants, "<i8").data)
-        return digest.hexdigest()[:24]
-
-    def ties(self, fitted: Sequence[Constituent]) -> list[Tie]:
-        """The lines inferred beside these."""
-        return default_ties(self._inferable, fitted, self._table) + [
-            requested_tie(line, relation, fitted, self._table)
-            for line, relation in self._relations.items()
-        ]
-
-    def invert(self, matrix: Floats) -> InverseNormalMatrix:
-        """Fit every candidate if the samples allow, or else as many as they do."""
-        count = len(self._instants)
-        if self._forced and not self._candidates:
-            raise InputError("All those listed are to be inferred. List their references too.")
-        if self._forced and count <= 2 * len(self._candidates) + 3:
-            raise InputError(
-                f"{count} samples are too few for {len(self._candidates)} constituents, which need "
-                f'more than {2 * len(self._candidates) + 3}. List fewer, or use "auto".'
-            )
-        if self._forced or selection.enough_samples(count, len(self._candidates)):
-            inverse = self._inverse(self._candidates, matrix)
-            if self._forced or self._is_sound(inverse):
-                return inverse
-        fitted = selection.determined(self._candidates, self.basis, matrix, count)
-        return self._inverse(fitted, matrix)
-
-    def review(self, inverse: InverseNormalMatrix) -> None:
-        """Say what the samples could not give."""
-        if self._forced:
-            check_forced(inverse.fitted, self._convention, inverse.values, self._instants)
-            return
-        found = {line.name for line in inverse.fitted + inverse.inferred}
-        missing = [line.name for line in self._wanted if line.name not in found]
-        if self._options.constituents == "auto":
-            missing = [name for name in missing if name in selection.PRINCIPAL]
-        if missing:
-            advice = _LONGER if set(missing) & set(selection.PRINCIPAL) else ""
-            text = f"Left out {', '.join(missing)}, which {self._extent()} cannot resolve."
-            note(f"{text} {advice}".strip())
-        if self._step > 6 * HOUR:
-            note(
-                f"At a step of {self._step / HOUR:.3g} hours the tides are aliased, and their "
-                "constants take in slower changes of level. Use hourly readings if there are any."
-            )
-
-    def _names(self) -> Sequence[str]:
-        chosen = self._options.constituents
-        if not isinstance(chosen, str):
-            return chosen
-        if chosen == "auto":
-            return [line.name for line in self._table.ranked]
-        members = set(SETS[chosen].split())
-        return [line.name for line in self._table if line.name in members]
-
-    def _named(self, names: Iterable[str]) -> tuple[Constituent, ...]:
-        return named_constituents(names, self._convention, self._table)
-
-    def _inverse(self, fitted: Sequence[Constituent], matrix: Floats) -> InverseNormalMatrix:
-        if not fitted:
-            raise InputError(
-                f"No constituent is left to fit: {self._extent()} resolve none of those asked for. "
-                f"With hourly readings, {_LONGER}"
-            )
-        ties = self.ties(fitted)
-        unknowns = Unknowns(self.basis, fitted, ties)
-        values = selection.tolerant_inverse(unknowns.gather(unknowns.gather(matrix).T))
-        return InverseNormalMatrix(tuple(fitted), tuple(tie.line for tie in ties), values)
-
-    def _is_sound(self, inverse: InverseNormalMatrix) -> bool:
-        inflation = selection.inflations(
-            inverse.fitted, self._convention, inverse.values, self._instants
-        )
-        return bool((inflation <= selection.allowances(inverse.fitted)).all())
-
-    def _extent(self) -> str:
-        days = float(self._instants[-1] - self._instants[0]) / DAY
-        return f"{len(self._instants):,} samples over {days:,.1f} days"

@@ -4,9 +4,9 @@ import numpy as np
 
 from tidestore.arrays import Floats
 from tidestore.harmonic.problem import Problem
+from tidestore.least_squares import robust_deviation
 
 _WIDTH = 2.385  # standard deviations, which keeps 95 % efficiency on Gaussian noise
-_SIGMA_PER_MEDIAN = 1.4826
 _SMALLEST_SCALE_M = 1e-6
 _FASTEST_FALL = 0.9
 _MOST_ROUNDS = 200
@@ -25,7 +25,7 @@ def resist_outliers(problem: Problem, values: Floats) -> tuple[Floats, Floats]:
     scale = _SMALLEST_SCALE_M
     for _ in range(_MOST_ROUNDS):
         residuals = values - problem.synthesise(coefficients)
-        spread = _SIGMA_PER_MEDIAN * float(np.median(np.abs(residuals)))
+        spread = robust_deviation(residuals)
         # A scale that fell faster than the fit can follow would shut out good samples.
         scale = max(spread, _FASTEST_FALL * scale, _SMALLEST_SCALE_M)
         weights = 1 / (1 + (residuals / (_WIDTH * scale)) ** 2)

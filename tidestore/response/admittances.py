@@ -6,14 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tidestore.arrays import Complexes, Floats
-from tidestore.astronomy.envelopes import LUNAR_DAYS_PER_DAY
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY
 from tidestore.astronomy.inputs import quadrature_gain
 from tidestore.errors import InputError, choice, note
+from tidestore.limits import Limits
 from tidestore.response.sampling import BAND_CPD
 from tidestore.response.terms import Factor, Term, plain_name
 from tidestore.times import DAY
-
-NORMAL_95 = 1.959964
 
 
 def term_named(terms: Sequence[Term], name: str) -> Term:
@@ -66,28 +65,20 @@ def transform(terms: Sequence[Term], name: str, frequencies: Sequence[ArrayLike]
     return matrix.reshape(*shape, 2 * len(terms))
 
 
-def deviations(
-    matrix: Complexes, covariance: Floats, direction: Complexes
-) -> tuple[Floats, Floats]:
-    """The standard errors of `matrix @ weights`, along and across a direction in the plane."""
-    turned = matrix * np.exp(-1j * np.angle(direction))[:, None]
-    along, across = (
-        np.sqrt(np.abs(((part @ covariance) * part).sum(axis=1)))
-        for part in (turned.real, turned.imag)
-    )
-    return along, across
-
-
-def phase_limit_deg(across: Floats, amplitude: Floats) -> Floats:
-    """The half-width of a phase's 95 % limits."""
-    return np.minimum(np.degrees(NORMAL_95 * across / np.maximum(amplitude, 1e-30)), 180)
+def limits_along(matrix: Complexes, covariance: Floats, values: Complexes) -> Limits:
+    """The limits of the size and the phase of `matrix @ weights`, which comes to `values`."""
+    turned = matrix * np.exp(-1j * np.angle(values))[:, None]
+    along, across = (((x @ covariance) * x).sum(axis=1) for x in (turned.real, turned.imag))
+    return Limits.of(np.abs(values), along, across)
 
 
 def _checked(cycles_per_day: ArrayLike, factor: Factor) -> Floats:
     try:
         frequencies = np.asarray(cycles_per_day, np.float64)
     except (TypeError, ValueError):
-        raise InputError(f"{cycles_per_day!r} is not a frequency. Give cycles a day.") from None
+        frequencies = np.array(np.nan)
+    if not np.isfinite(frequencies).all():
+        raise InputError(f"{cycles_per_day!r} is not a frequency. Give cycles a day.")
     if (np.abs(frequencies - factor.species * LUNAR_DAYS_PER_DAY) > 2 * BAND_CPD).any():
         low, high = band_of(factor.species)[[0, -1]]
         note(

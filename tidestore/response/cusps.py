@@ -7,12 +7,11 @@ the noise for white within each species would be several times too narrow just t
 import numpy as np
 
 from tidestore.arrays import Floats, Instants
-from tidestore.astronomy.envelopes import NODE_STEP, stretches
+from tidestore.astronomy.envelopes import NODE_STEP, NODES_PER_DAY, stretches
 from tidestore.response.basis import Basis
-from tidestore.response.sampling import Periodogram, quick_length
+from tidestore.response.sampling import Periodogram
 from tidestore.times import DAY
 
-_DAILY = DAY // NODE_STEP
 _NARROWEST_CPD = 0.006
 
 
@@ -20,13 +19,15 @@ def cusp_scatter(
     basis: Basis, instants: Instants, residual: Periodogram, white: Floats, days: int
 ) -> Floats:
     """XᵀΣX over u₀, v₀, u₁, v₁…, where Σ is the noise above each term's `white` level."""
+    from scipy.fft import next_fast_len
+
     scatter = np.zeros((len(basis.terms),) * 2, np.complex128)
     species = np.array([term.species for term in basis.terms])
     for stretch, nodes in stretches(instants):
-        envelopes = basis.envelopes(nodes)[:, ::_DAILY]
+        envelopes = basis.envelopes(nodes)[:, ::NODES_PER_DAY]
         nearest = (instants[stretch] - nodes.first * NODE_STEP + DAY // 2) // DAY
         counts = np.bincount(nearest, minlength=envelopes.shape[1])[: envelopes.shape[1]]
-        length = quick_length(len(counts))
+        length = next_fast_len(len(counts))
         spectra = np.fft.fft(envelopes * np.sqrt(counts), length, norm="ortho")
         # The carrier turns backwards, so an envelope that turns forwards is slower than it.
         offsets = -np.fft.fftfreq(length).astype(np.float64)
@@ -34,7 +35,6 @@ def cusp_scatter(
             members = np.flatnonzero(species == m)
             levels = residual.levels(m, offsets, max(_NARROWEST_CPD, 5 / days))
             excess = np.maximum(levels - white[members].max(), 0)
-            scatter[np.ix_(members, members)] += (spectra[members] * excess) @ spectra[
-                members
-            ].conj().T
+            own = spectra[members]
+            scatter[np.ix_(members, members)] += (own * excess) @ own.conj().T
     return np.kron(scatter, [[1, 1j], [-1j, 1]]).real / 2

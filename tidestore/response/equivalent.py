@@ -13,16 +13,14 @@ import pandas as pd
 from tidestore.arrays import Complexes, Floats
 from tidestore.astronomy.constituents import Constituent, ConstituentTable
 from tidestore.astronomy.conventions import convention_named
-from tidestore.astronomy.envelopes import NODE_STEP, Nodes, carriers
-from tidestore.response.admittances import NORMAL_95, deviations, phase_limit_deg
+from tidestore.astronomy.envelopes import NODES_PER_DAY, Nodes, carriers
+from tidestore.response.admittances import limits_along
 from tidestore.response.basis import Basis
 from tidestore.response.complex_squares import inverse_gram
-from tidestore.times import DAY
 
 CONVENTION = "potential"
 
-_DAILY = DAY // NODE_STEP
-_CYCLE = Nodes(first=13_149 * _DAILY, count=6798 * _DAILY)  # from 1 January 2006
+_CYCLE = Nodes(first=13_149 * NODES_PER_DAY, count=6798 * NODES_PER_DAY)  # from 1 January 2006
 _MOST_ALIKE = 0.6
 _SMALLEST_M = 5e-5
 
@@ -37,7 +35,7 @@ class Lines:
 
 def equivalent_lines(basis: Basis, constituents: ConstituentTable) -> Lines:
     """Analyse each term into these constituents."""
-    envelopes = basis.envelopes(_CYCLE)[:, ::_DAILY].conj()
+    envelopes = basis.envelopes(_CYCLE)[:, ::NODES_PER_DAY].conj()
     named: list[Constituent] = []
     blocks = [np.zeros((0, 2 * len(basis.terms)), np.complex128)]
     for species in basis.species:
@@ -61,7 +59,7 @@ def _analyser(candidates: tuple[Constituent, ...]) -> tuple[list[Constituent], C
 
     Of two lines that a nodal cycle cannot tell apart, such as MU2 and 2MS2, the first takes all.
     """
-    instants, species = _CYCLE.instants[::_DAILY], candidates[0].species
+    instants, species = _CYCLE.instants[::NODES_PER_DAY], candidates[0].species
     phasors = convention_named(CONVENTION).phasors(candidates, instants)
     units = phasors / np.linalg.norm(phasors, axis=0)
     likeness = np.abs(units.conj().T @ units)
@@ -72,22 +70,18 @@ def _analyser(candidates: tuple[Constituent, ...]) -> tuple[list[Constituent], C
     design = phasors[:, kept] * carriers(instants, [species]).T
     if species == 0:  # A long-period term has negative frequencies too, and a mean.
         design = np.column_stack([design, design.conj(), np.ones(len(instants))])
-    return [candidates[place] for place in kept], inverse_gram(
-        design, damping=1e-9
-    ) @ design.conj().T
+    analyser = inverse_gram(design, damping=1e-9) @ design.conj().T
+    return [candidates[place] for place in kept], analyser
 
 
 def polar_table(matrix: Complexes, weights: Complexes, covariance: Floats) -> pd.DataFrame:
     """Amplitudes and Greenwich lags with their 95 % limits, one for each row of the matrix."""
     values = matrix @ weights.view(np.float64)
-    along, across = deviations(matrix, covariance, values)
     return pd.DataFrame(
         {
             "amplitude_m": np.abs(values),
             "phase_deg": np.degrees(-np.angle(values)) % 360,
-            "amplitude_ci_m": NORMAL_95 * along,
-            "phase_ci_deg": phase_limit_deg(across, np.abs(values)),
-            "snr": np.abs(values) ** 2 / np.maximum(along**2 + across**2, 1e-30),
+            **vars(limits_along(matrix, covariance, values)),
         }
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tidestore.arrays import Complexes, Floats
-from tidestore.response.admittances import NORMAL_95
+from tidestore.limits import NORMAL_95
 
 
 def coherence(inputs: Floats, outputs: Floats, cross: Complexes, count: Floats) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tidestore.astronomy.constituents import ConstituentTable
+from tidestore.astronomy.constituents import ConstituentTable, shipped_constituents
 from tidestore.astronomy.envelopes import NODE_STEP, Nodes
 from tidestore.astronomy.input_functions import Astronomy
 from tidestore.astronomy.inputs import Inputs, check_covered, shared_inputs
@@ -68,7 +68,8 @@ def fit_samples(
     priors = expected(chosen, record, sampling, _first_order_tides(basis, samples))
     regression = regress(basis, samples, sampling, priors)
     basis = Basis(chosen, inputs, regression.weights if linear.all() else basis.first_order)
-    return ResponseModel(basis, regression, _mean_level(basis, regression, samples), table)
+    mean_m = _mean_level(basis, regression, samples)
+    return ResponseModel(basis, regression, mean_m, table or shipped_constituents())
 
 
 def _check_record(samples: Samples) -> None:

@@ -1,5 +1,6 @@
 """A tide as the sea's response to the input functions."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -7,12 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tidestore.arrays import Complexes, Floats, Instants
-from tidestore.astronomy.constituents import ConstituentTable, shipped_constituents
+from tidestore.astronomy.constituents import ConstituentTable
 from tidestore.astronomy.inputs import check_covered
 from tidestore.errors import InputError
+from tidestore.limits import NORMAL_95
 from tidestore.model import TideModel
 from tidestore.response import admittances
-from tidestore.response.admittances import NORMAL_95
 from tidestore.response.basis import Basis
 from tidestore.response.equivalent import Lines, constants_table, equivalent_lines, polar_table
 from tidestore.response.regression import Regression
@@ -24,27 +25,21 @@ from tidestore.times import HOUR
 _ORIGINS = ("gravitational", "radiational", "nonlinear")
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class ResponseModel(TideModel):
     """h(t) = Z0 + Σ u·a(t − τ) + v·b(t − τ), over terms a + ib and their lags τ.
 
     Terms that hold the recorded mean level are for study: no prediction includes them.
     """
 
-    def __init__(
-        self,
-        basis: Basis,
-        regression: Regression,
-        mean_m: float,
-        table: ConstituentTable | None = None,
-    ) -> None:
-        self.basis, self.regression, self.mean_m, self._table = basis, regression, mean_m, table
+    basis: Basis
+    regression: Regression
+    mean_m: float
+    table: ConstituentTable
 
-    def __repr__(self) -> str:
-        names = dict.fromkeys(term.name for term in self.basis.terms)
-        return (
-            f"<ResponseModel: {len(self.basis.terms)} weights of {' '.join(names)}; "
-            f"mean {self.mean_m:.3f} m, residual {self.regression.residual_rms_m:.3f} m RMS>"
-        )
+    @property
+    def residual_rms_m(self) -> float:
+        return self.regression.residual_rms_m
 
     def heights_at(self, instants: Instants) -> Floats:
         heights = np.full(len(instants), self.regression.offset_m)
@@ -94,25 +89,27 @@ class ResponseModel(TideModel):
             cycles_per_day = admittances.band_of(species)
         matrix = admittances.transform(self.basis.terms, term, [np.ravel(cycles_per_day)])
         values, covariance = self._applied(matrix), self.regression.covariance
-        real, imaginary = admittances.deviations(matrix, covariance, np.ones_like(values))
-        along, across = admittances.deviations(matrix, covariance, values)
+        real, imaginary, polar = (
+            admittances.limits_along(matrix, covariance, direction)
+            for direction in (np.ones_like(values), np.full_like(values, 1j), values)
+        )
         return pd.DataFrame(
             {
                 "cycles_per_day": np.ravel(cycles_per_day).astype(np.float64),
                 "real": values.real,
-                "real_ci": NORMAL_95 * real,
+                "real_ci": real.amplitude_ci_m,
                 "imaginary": values.imag,
-                "imaginary_ci": NORMAL_95 * imaginary,
+                "imaginary_ci": imaginary.amplitude_ci_m,
                 "gain": np.abs(values),
-                "gain_ci": NORMAL_95 * along,
+                "gain_ci": polar.amplitude_ci_m,
                 "phase_lead_deg": np.angle(values, deg=True),
-                "phase_ci_deg": admittances.phase_limit_deg(across, np.abs(values)),
+                "phase_ci_deg": polar.phase_ci_deg,
             }
         )
 
     def parts(self, constituent: str = "S2") -> pd.DataFrame:
         """A constituent's gravitational, radiational and nonlinear parts, and their vector sum."""
-        wanted = self._constituents[constituent]
+        wanted = self.table[constituent]
         apart = [abs(c.speed_deg_per_h - wanted.speed_deg_per_h) for c in self._lines.constituents]
         if min(apart, default=1) > 1e-4:
             raise InputError(
@@ -141,13 +138,14 @@ class ResponseModel(TideModel):
         harmonic = beside or fit_harmonic(samples.series())
         return variance_table(self.basis, self.regression.weights, samples, harmonic)
 
-    @property
-    def _constituents(self) -> ConstituentTable:
-        return shipped_constituents() if self._table is None else self._table
+    def _makeup(self) -> str:
+        terms = self.basis.terms
+        products = sum(not term.is_linear for term in terms)
+        return f"{len(terms) - products} linear and {products} nonlinear weights"
 
     @cached_property
     def _lines(self) -> Lines:
-        return equivalent_lines(self.basis, self._constituents)
+        return equivalent_lines(self.basis, self.table)
 
     def _applied(self, matrix: Complexes) -> Complexes:
         return np.asarray(matrix @ self.regression.weights.view(np.float64))

@@ -29,6 +29,9 @@ class Regression:
     covariance: Floats
     residual_rms_m: float
 
+    def __post_init__(self) -> None:
+        self.weights.flags.writeable = self.covariance.flags.writeable = False
+
 
 def regress(
     basis: Basis, samples: Samples, sampling: Sampling, priors: Priors, *, cusps: bool = True
@@ -79,13 +82,7 @@ class _Problem:
         self.owners = np.flatnonzero(self.free) // 2
         self.priors = priors[self.owners]
         self.groups = np.unique([term.name for term in terms], return_inverse=True)[1][self.owners]
-        kept = np.concatenate([[True, False], self.free])
-        self.equations = NormalEquations(
-            equations.matrix[np.ix_(kept, kept)],
-            equations.right_side[kept],
-            equations.sum_of_squares,
-            equations.count,
-        )
+        self.equations = equations.of_columns(np.concatenate([[True, False], self.free]))
 
     def solved(self, noise: Floats) -> _Solution:
         """The solution for this noise in each term's band.

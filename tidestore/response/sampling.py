@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tidestore.arrays import Floats, Instants, Integers
-from tidestore.astronomy.envelopes import LUNAR_DAYS_PER_DAY
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY, MONTHS_PER_DAY
 from tidestore.times import DAY, MINUTE, YEAR
-
-MONTHS_PER_DAY = 1 / 27.321582
 
 BAND_CPD = 4.5 * MONTHS_PER_DAY
 """A species reaches this far from its centre: the groups −4 to +4, whole."""
@@ -35,20 +33,16 @@ class Sampling:
         return cls(int(np.median(np.diff(instants))), len(days), bool(covers))
 
 
-def quick_length(least: int) -> int:
-    """A length a little greater that has only small factors, as the FFT likes."""
-    power: int = 2 ** max(least.bit_length() - 4, 1)
-    return -(-least // power) * power
-
-
 class Periodogram:
     """The spectrum of values at any instants, each moved to the nearest point of an even grid."""
 
     def __init__(self, instants: Instants, values: Floats, step: int) -> None:
+        from scipy.fft import next_fast_len
+
         step = max(step, _FINEST_STEP)
         places = (instants - instants[0] + step // 2) // step
         # Padding gives every band a few points, however short the record.
-        self._length = quick_length(max(int(places[-1]) + 1, 128 * DAY // step))
+        self._length = next_fast_len(max(int(places[-1]) + 1, 128 * DAY // step), real=True)
         sums = np.bincount(places, values - values.mean(), self._length)
         self._power = np.abs(np.fft.rfft(sums)) ** 2 / len(values)
         self._step_days = step / DAY

@@ -7,10 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from tidestore.arrays import Complexes, Floats, Integers, Mask
-from tidestore.astronomy.envelopes import LUNAR_DAYS_PER_DAY
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY, MONTHS_PER_DAY
 from tidestore.response.complex_squares import inverse_gram
 from tidestore.response.estimates import coherence
-from tidestore.response.sampling import MONTHS_PER_DAY
 
 FAMILIES = ("c2", "c3", "chi1", "chi2")
 """The inputs of one kind and degree, in the order in which they are taken."""

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tidestore.arrays import Floats, Instants, Integers
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY, MONTHS_PER_DAY
 from tidestore.astronomy.constituents import shipped_constituents
-from tidestore.astronomy.envelopes import LUNAR_DAYS_PER_DAY
 from tidestore.astronomy.input_functions import FUNCTIONS, Astronomy
 from tidestore.astronomy.inputs import Inputs, shared_inputs
 from tidestore.astronomy.potential import equilibrium_amplitude_m
@@ -16,7 +16,6 @@ from tidestore.response.basis import Basis
 from tidestore.response.estimates import estimates
 from tidestore.response.fitting import fit_samples
 from tidestore.response.model import ResponseModel
-from tidestore.response.sampling import MONTHS_PER_DAY
 from tidestore.response.segments import NODAL_DAYS, SEGMENT_DAYS, Segments, even_record, even_step
 from tidestore.response.sequential import FAMILIES, CrossSpectra, sequential_stage, summed_energies
 from tidestore.response.terms import Term

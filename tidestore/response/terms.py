@@ -10,7 +10,7 @@ mean+c22       the recorded mean level times an input function
 
 import itertools
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -92,7 +92,7 @@ def notation(terms: str | Iterable[str]) -> str:
     if isinstance(terms, str):
         return terms
     texts = list(terms) if isinstance(terms, Iterable) else [terms]
-    if not all(isinstance(text, str) for text in texts):
+    if isinstance(terms, Mapping) or not all(isinstance(text, str) for text in texts):
         raise InputError(f'The terms {terms!r} are not text. Write them as "c21(0,±1) c22 2+2".')
     return " ".join(texts)
 

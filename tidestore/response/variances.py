@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tidestore.arrays import Complexes, Floats
+from tidestore.astronomy.arguments import SPEEDS_DEG_PER_H
 from tidestore.model import TideModel
 from tidestore.response.basis import Basis, recorded_mean_level
 from tidestore.response.sampling import Periodogram, Sampling
@@ -30,7 +31,7 @@ def variance_table(
     species = [m for m in basis.species if m <= DAY / step / 2]
     of_terms = np.array([term.species for term in basis.terms])
     counts = np.array([1 if term.is_real else 2 for term in basis.terms])
-    of_lines = np.rint(harmonic.constants["speed_deg_per_h"].to_numpy() / 14.492)
+    of_lines = np.rint(harmonic.constants["speed_deg_per_h"].to_numpy() / SPEEDS_DEG_PER_H[0])
 
     def by_band(residual: Floats) -> Floats:
         spectrum = Periodogram(samples.instants, residual, step)

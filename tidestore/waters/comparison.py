@@ -18,7 +18,7 @@ _FARTHEST = 3 * HOUR
 _HIGHEST_SHARE = 0.05
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """Observed minus predicted, for the tides that every method predicts.
 
@@ -45,6 +45,12 @@ class Comparison:
             for tides, which in groups.items()
             for method, rows in errors[which].groupby("method", sort=False)
         )
+
+    def __repr__(self) -> str:
+        return self.summary.round(3).to_string(index=False)
+
+    def _repr_html_(self) -> str:
+        return self.summary.round(3).to_html(index=False, border=0)
 
 
 def compare_extremes(

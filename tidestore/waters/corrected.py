@@ -1,5 +1,7 @@
 """A basic tide whose high and low waters carry shallow-water corrections."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,7 @@ from tidestore.waters.turns import Turns, whole_seconds
 PARTS = ("first", "between", "second")
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class CorrectedModel(TabulatedModel):
     """The result of `fit_corrections`: `extremes` is corrected, and `predict` is the basic tide.
 
@@ -22,20 +25,12 @@ class CorrectedModel(TabulatedModel):
     another port's, so there `predict` draws a curve through the corrected turns.
     """
 
-    def __init__(
-        self,
-        basic: TideModel,
-        series: SeriesSet,
-        intervals: tuple[float, float],
-        *,
-        simplified: bool,
-        neighbour: bool,
-    ) -> None:
-        self.basic, self.series, self.intervals = basic, series, intervals
-        self.simplified, self.neighbour = simplified, neighbour
-
-    def __repr__(self) -> str:
-        return f"<Corrected high and low waters, in {len(self.series)} series, of {self.basic!r}>"
+    basic: TideModel
+    series: SeriesSet
+    intervals: tuple[float, float]
+    simplified: bool
+    """Whether tides are often double, so that the basic one is filtered first."""
+    neighbour: bool
 
     @property
     def corrections(self) -> pd.DataFrame:
@@ -62,6 +57,10 @@ class CorrectedModel(TabulatedModel):
                 parts.append(turns[happens])
                 places.append(place[happens])
         return Turns.joined(parts)[np.argsort(np.concatenate(places), kind="stable")]
+
+    def _makeup(self) -> str:
+        whose = "a neighbour's" if self.neighbour else "its"
+        return f"{len(self.series)} series of corrections to {whose} {type(self.basic).__name__}"
 
     def _events(self, tide: str, basic: Turns) -> list[tuple[Turns, Mask]]:
         """What each basic high, or low, water may become, in order, and where it does."""

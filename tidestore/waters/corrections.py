@@ -27,7 +27,10 @@ from tidestore.waters.turns import Indices, Turns, nearest
 _FEWEST_TIDES = 10
 _DOUBLE_SHARE = 0.1
 _FARTHEST = 4.5 * HOUR
-_FOREIGN_LAG_MIN = 30
+_FOREIGN_LAG = 30 * MINUTE
+_FOREIGN_RISE_M = 0.3
+# Of (K1 + O1) / (M2 + S2). Above this a tide is classed as mainly diurnal.
+_LARGEST_FORM_FACTOR = 1.5
 
 
 def fit_corrections(
@@ -65,12 +68,9 @@ def correct(
     predicted = basic_turns(basic, *span, simplified=simplified)
     interval = intervals(predicted)
     lags = _lags(intervals(observed.main_turns), interval)
-    if not neighbour and not simplified and abs(sum(lags) / 2) > _FOREIGN_LAG_MIN * MINUTE:
-        note(
-            f"The observed tides come {sum(lags) / 2 / MINUTE:+.0f} minutes after the basic ones, "
-            "and only the high and low waters are corrected. If the basic tide is another "
-            "port's, say neighbour=True. If not, check the record's time zone."
-        )
+    if not neighbour:
+        rise_m = _half_tide_level(observed.main_turns) - _half_tide_level(predicted)
+        _note_if_foreign(0 if simplified else sum(lags) // 2, rise_m)
     series: SeriesSet = {}
     for tide, high, lag in zip(("high", "low"), (True, False), lags, strict=True):
         own = predicted[predicted.is_high == high]
@@ -117,6 +117,23 @@ def _fit_tide(
     return series | {(tide, "doubling"): fit_series(terms, transits[cycles], doubled.astype(float))}
 
 
+def _half_tide_level(main: Turns) -> float:
+    return float(main.heights[main.is_high].mean() + main.heights[~main.is_high].mean()) / 2
+
+
+def _note_if_foreign(lag: int, rise_m: float) -> None:
+    """Such corrections would put the tide table at odds with the curve."""
+    cure = (
+        "and only the high and low waters are corrected. If the basic tide is another port's, "
+        "say neighbour=True. If not, check the record's"
+    )
+    if abs(lag) > _FOREIGN_LAG:
+        late = f"{lag / MINUTE:+.0f} minutes"
+        note(f"The observed tides come {late} after the basic ones, {cure} time zone.")
+    if abs(rise_m) > _FOREIGN_RISE_M:
+        note(f"The observed tides stand {rise_m:+.2f} m above the basic ones, {cure} datum.")
+
+
 def _has_double_tides(turns: LabelledTurns) -> bool:
     """Whether its high waters, or its low waters, are often double."""
     return _often_double(turns[turns.of_high_water]) or _often_double(turns[~turns.of_high_water])
@@ -140,7 +157,7 @@ def _lags(observed: tuple[float, float], basic: tuple[float, float]) -> tuple[in
 def _check_semidiurnal(basic: TideModel) -> None:
     sizes = basic.constants["amplitude_m"]
     m2, s2, k1, o1 = (float(sizes.get(name, 0.0)) for name in ("M2", "S2", "K1", "O1"))
-    if k1 + o1 > m2 + s2:
+    if k1 + o1 > _LARGEST_FORM_FACTOR * (m2 + s2):
         reason = f"diurnal tides dominate here: K1 + O1 is {k1 + o1:.2f} m, M2 + S2 {m2 + s2:.2f} m"
     elif s2 >= m2:
         reason = f"M2 does not dominate here: it is {m2:.2f} m, and S2 {s2:.2f} m"
@@ -157,10 +174,11 @@ def _check_observed(main: Turns) -> None:
     if min(len(highs), len(lows)) < _FEWEST_TIDES:
         raise InputError(
             f"The record shows {len(highs)} high and {len(lows)} low waters, and corrections "
-            f"need at least {_FEWEST_TIDES} of each. Give a longer record: a year is best."
+            f"need at least {_FEWEST_TIDES} of each. Give a record that runs through more of them, "
+            "at least hourly: a year is best."
         )
     if not keeps_lunar_time(main):
         raise InputError(
-            "The observed high and low waters do not come every half lunar day, as happens where "
-            "diurnal tides or the weather dominate. Use a model without corrections."
+            "The observed high and low waters do not come every half lunar day: diurnal tides or "
+            "the weather dominate, or gaps hide every other tide. Use a model without corrections."
         )

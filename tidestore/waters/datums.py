@@ -103,8 +103,9 @@ def _mean_levels(main: Turns, ranked: Mask) -> Levels:
     high, leads = main.is_high, leads_its_day(main) & ranked
     if (days := min((high & leads).sum(), (~high & leads).sum())) < _FEWEST_DAYS:
         raise InputError(
-            f"There are {days} whole days of high and low waters, and datums need at "
-            f"least {_FEWEST_DAYS}. Give a longer period."
+            f"There are {high.sum():,} high and {(~high).sum():,} low waters, which make {days} "
+            f"whole days of tides, and datums need at least {_FEWEST_DAYS}. Give a longer period; "
+            "or if the record misses most tides, take the datums of a model fitted to it."
         )
     chosen = {"MHHW": high & leads, "MHW": high, "MLW": ~high, "MLLW": ~high & leads}
     levels = {name: float(main.heights[which].mean()) for name, which in chosen.items()}

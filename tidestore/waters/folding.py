@@ -96,5 +96,5 @@ def _products(left: dict[Doodson, float], right: dict[Doodson, float]) -> dict[D
 
 
 def _check_count(count: int, most: int) -> None:
-    if not isinstance(count, int | np.integer) or not 1 <= count <= most:
-        raise InputError(f"There cannot be {count!r} terms. Give a number from 1 to {most}.")
+    if isinstance(count, bool) or not (isinstance(count, int | np.integer) and 1 <= count <= most):
+        raise InputError(f"There cannot be {count!r} terms. Give a whole number from 1 to {most}.")

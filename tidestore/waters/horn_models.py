@@ -1,5 +1,6 @@
 """The models that Horn's method gives."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -8,9 +9,10 @@ import pandas as pd
 from tidestore.arrays import Complexes, Floats, Instants
 from tidestore.astronomy.arguments import mean_longitudes
 from tidestore.astronomy.constituents import ConstituentTable
+from tidestore.limits import Limits
 from tidestore.model import TideModel
 from tidestore.times import SECOND, YEAR
-from tidestore.waters.folding import folded
+from tidestore.waters.folding import Term, folded
 from tidestore.waters.lunar import tides_elapsed, transit_times
 from tidestore.waters.series import SeriesSet, arguments, series_frame
 from tidestore.waters.tabulated import TabulatedModel
@@ -28,16 +30,25 @@ _SPECIES = np.arange(13)
 _CHUNK = 20_000
 
 
-class HornExtremes(TabulatedModel):
-    """The tide from the series of the four daily extremes alone."""
-
-    def __init__(self, series: SeriesSet) -> None:
-        self.series = series
+@dataclass(frozen=True, eq=False, repr=False)
+class _Folded(TideModel):
+    series: SeriesSet
 
     @property
     def folded_constants(self) -> pd.DataFrame:
         """The amplitude and phase lag of each frequency in each series."""
         return series_frame(self.series).drop(columns="position")
+
+    @cached_property
+    def _terms(self) -> list[Term]:
+        return list(dict.fromkeys(term for one in self.series.values() for term in one.terms))
+
+    def _makeup(self) -> str:
+        return f"{len(self._terms)} folded frequencies in {len(self.series)} series"
+
+
+class HornExtremes(_Folded, TabulatedModel):
+    """The tide from the series of the four daily extremes alone."""
 
     def unchecked_turns(self, start: int, end: int) -> Turns:
         first, last = tides_elapsed(np.array([start, end])) // 2
@@ -52,37 +63,36 @@ class HornExtremes(TabulatedModel):
         return Turns.joined(parts)[np.arange(4 * len(days)).reshape(4, -1).T.ravel()]
 
 
-class HornModel(TideModel):
+@dataclass(frozen=True, eq=False, repr=False)
+class HornModel(_Folded):
     """The tide from the series of the lunar hours, and of the daily extremes.
 
     Between lunar hours the curve is their trigonometric interpolant. Where there are not four
     extremes a day, those of the curve are given.
     """
 
-    def __init__(self, series: SeriesSet, table: ConstituentTable) -> None:
-        self.series, self._table = series, table
-        hours = [series[hour, "height"] for hour in HOURS]
-        self._terms = list(dict.fromkeys(term for hour in hours for term in hour.terms))
-        self._hourly: Complexes = np.zeros((24, len(self._terms)), dtype=complex)
-        self._variances = np.zeros(len(self._terms))
-        for row, hour in zip(self._hourly, hours, strict=True):
-            columns = [self._terms.index(term) for term in hour.terms]
-            row[columns] = hour.amplitudes * np.exp(-1j * np.radians(hour.phases_deg))
-            self._variances[columns] += hour.errors**2
-        self.mean_m = float(self._hourly[:, 0].real.mean())
-
-    def __repr__(self) -> str:
-        return f"<Horn's method: {len(self._terms)} frequencies in {len(self.series)} series>"
+    table: ConstituentTable
 
     @property
-    def folded_constants(self) -> pd.DataFrame:
-        """The amplitude and phase lag of each frequency in each series."""
-        return series_frame(self.series).drop(columns="position")
+    def mean_m(self) -> float:  # type: ignore[override]
+        return float(np.mean([self.series[hour, "height"].mean for hour in HOURS]))
+
+    @cached_property
+    def _hourly(self) -> tuple[Complexes, Floats]:
+        """H·exp(−iχ) by hour and term, and the variance of each term's mean over the hours."""
+        phasors = np.zeros((24, len(self._terms)), np.complex128)
+        variances = np.zeros(len(self._terms))
+        for row, hour in zip(phasors, HOURS, strict=True):
+            series = self.series[hour, "height"]
+            columns = [self._terms.index(term) for term in series.terms]
+            row[columns] = series.amplitudes * np.exp(-1j * np.radians(series.phases_deg))
+            variances[columns] += (series.errors / 24) ** 2
+        return phasors, variances
 
     @cached_property
     def _lines(self) -> tuple[Complexes, Complexes]:
         """H·exp(−ig) of the lines at mτ + W and at mτ − W, by species m and term."""
-        spectrum = np.fft.fft(self._hourly, axis=0) / 24
+        spectrum = np.fft.fft(self._hourly[0], axis=0) / 24
         # Species 0 and 12 are their own mirror images, so each is met twice.
         share = np.where(_SPECIES % 12, 1.0, 0.5)[:, None]
         return share * spectrum[_SPECIES], share * spectrum[-_SPECIES].conj()
@@ -109,25 +119,23 @@ class HornModel(TideModel):
         columns = {term.doodson: column for column, term in enumerate(self._terms)}
         solar_perigee = mean_longitudes(np.array([30 * YEAR]))[0, 5]
         rows = {}
-        for line in self._table:
+        for line in self.table:
             alias, species = folded(line.doodson, daily=True), line.species
             if alias not in columns or species >= 12 or (species, line.doodson[1:5]) in rows:
                 continue
             column, below = columns[alias], alias[1:] != tuple(line.doodson[1:5])
             phasor = self._lines[below][species, column] * (1 if species and any(alias) else 2)
             lag = line.phase_deg + line.doodson[5] * solar_perigee - np.angle(phasor, deg=True)
-            error = np.sqrt(self._variances[column] * (1 if any(alias) else 2)) / 24
-            rows[species, line.doodson[1:5]] = line, abs(phasor), lag % 360, error
-        lines, amplitudes, lags, errors = map(np.array, zip(*rows.values(), strict=True))
-        errors = np.maximum(errors, np.finfo(float).eps)
-        return pd.DataFrame(
+            variance = self._hourly[1][column] * (1 if any(alias) else 2)
+            rows[species, line.doodson[1:5]] = line, abs(phasor), lag % 360, variance
+        lines, amplitudes, lags, variances = map(np.array, zip(*rows.values(), strict=True))
+        table = pd.DataFrame(
             {
                 "speed_deg_per_h": [line.speed_deg_per_h for line in lines],
                 "amplitude_m": amplitudes,
                 "phase_deg": lags,
-                "amplitude_ci_m": 1.96 * errors,
-                "phase_ci_deg": np.degrees(np.arctan2(1.96 * errors, amplitudes)),
-                "snr": (amplitudes / errors) ** 2 / 2,
+                **vars(Limits.of(amplitudes, variances, variances)),
             },
             index=pd.Index([line.name for line in lines], name="constituent"),
-        ).sort_values("speed_deg_per_h")
+        )
+        return table[amplitudes > 0].sort_values("speed_deg_per_h")

@@ -3,11 +3,11 @@
 import numpy as np
 
 from tidestore.arrays import Floats, Instants, Integers
-from tidestore.astronomy.arguments import SPEEDS_DEG_PER_H, mean_longitudes
-from tidestore.times import HOUR, YEAR
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY, mean_longitudes
+from tidestore.times import DAY, YEAR
 from tidestore.waters.turns import Turns
 
-LUNAR_DAY = 360 / float(SPEEDS_DEG_PER_H[0]) * HOUR
+LUNAR_DAY = DAY / LUNAR_DAYS_PER_DAY
 HALF_LUNAR_DAY = LUNAR_DAY / 2
 
 _ORIGIN = 30 * YEAR

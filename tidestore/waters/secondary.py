@@ -6,7 +6,7 @@ import numpy as np
 
 from tidestore.errors import InputError
 from tidestore.model import TideModel
-from tidestore.waters.tabulated import TabulatedModel, model_turns
+from tidestore.waters.tabulated import TabulatedModel, Template, model_turns
 from tidestore.waters.turns import Turns, whole_seconds
 
 _DAY_MIN = 24 * 60
@@ -34,17 +34,16 @@ class Offsets:
             )
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class SecondaryPort(TabulatedModel):
     """The tide of a secondary port, above the datum that its offsets refer to.
 
     `datum_offset_m` takes the reference's heights to that datum before they are scaled.
     """
 
-    def __init__(self, reference: TideModel, offsets: Offsets, datum_offset_m: float = 0.0) -> None:
-        self.reference, self.offsets, self.datum_offset_m = reference, offsets, datum_offset_m
-
-    def __repr__(self) -> str:
-        return f"<Secondary port, {self.offsets}, of {self.reference!r}>"
+    reference: TideModel
+    offsets: Offsets
+    datum_offset_m: float = 0.0
 
     def unchecked_turns(self, start: int, end: int) -> Turns:
         source, offsets = model_turns(self.reference, start, end), self.offsets
@@ -61,3 +60,10 @@ class SecondaryPort(TabulatedModel):
         if len(turns) == 0 or turns.heights[high].mean() <= turns.heights[~high].mean():
             raise InputError("These offsets leave high water no higher than low water. Check them.")
         return turns
+
+    def template(self, start: int, end: int) -> Template:
+        return Template(self.reference, model_turns(self.reference, start, end).turns)
+
+    def _makeup(self) -> str:
+        high, low = self.offsets.high_time_offset_min, self.offsets.low_time_offset_min
+        return f"high water {high:+g} and low water {low:+g} minutes from its reference"

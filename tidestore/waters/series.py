@@ -8,7 +8,7 @@ import pandas as pd
 
 from tidestore.arrays import Floats, Instants, Mask
 from tidestore.astronomy.arguments import mean_longitudes
-from tidestore.least_squares import NormalEquations, normal_equations, solve
+from tidestore.least_squares import NormalEquations, normal_equations, robust_deviation, solve
 from tidestore.waters.folding import Term
 from tidestore.waters.lunar import tides_elapsed
 from tidestore.waters.turns import Indices
@@ -33,6 +33,11 @@ class FoldedSeries:
     amplitudes: Floats
     phases_deg: Floats
     errors: Floats
+
+    @property
+    def mean(self) -> float:
+        """The first term, whose phase is 0° or 180°."""
+        return float(self.amplitudes[0] * np.cos(np.radians(self.phases_deg[0])))
 
     def at(self, instants: Instants) -> Floats:
         angles = arguments(self.terms, instants) - np.radians(self.phases_deg)
@@ -96,7 +101,7 @@ def _resolved(gram: Floats, owners: Indices, count: int) -> Indices:
 def _tamed(design: Floats, values: Floats) -> Floats:
     """The values, with a spike or a great storm held to a few standard deviations."""
     fitted = design @ solve(normal_equations(design, values)).coefficients
-    limit = _WILDEST * 1.4826 * np.median(np.abs(values - fitted))
+    limit = _WILDEST * robust_deviation(values - fitted)
     return np.asarray(fitted + np.clip(values - fitted, -limit, limit))
 
 
@@ -121,15 +126,9 @@ def _noise_variances(instants: Instants, residuals: Floats, speeds: Floats) -> F
 def _shrunk(equations: NormalEquations, noise: Floats, signal: Floats) -> Floats:
     """The most probable coefficients, if each is drawn with the variance `signal`."""
     kept = np.union1d([0], np.flatnonzero(signal > 0))
-    reduced = NormalEquations(
-        equations.matrix[np.ix_(kept, kept)],
-        equations.right_side[kept],
-        equations.sum_of_squares,
-        equations.count,
-    )
     coefficients = np.zeros(len(signal))
     ridge = np.append(0.0, noise[kept[1:]] / signal[kept[1:]])
-    coefficients[kept] = solve(reduced, ridge=ridge).coefficients
+    coefficients[kept] = solve(equations.of_columns(kept), ridge=ridge).coefficients
     return coefficients
 
 

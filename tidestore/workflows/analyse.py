@@ -104,7 +104,9 @@ def _described(job: Job, fitted: Fitted) -> Analysis:
     # The id follows the samples read, and not changes elsewhere in the record.
     record_version = made_from.pop("record_version", None)
     return Analysis(
-        analysis_id=digest_of([made_from, job.recipe.to_json(), job.definitions.digest]),
+        analysis_id=digest_of(
+            [made_from | dict(fitted.depends_on), job.recipe.to_json(), job.definitions.digest]
+        ),
         method=job.recipe.method,
         residual_rms_m=fitted.residual_rms_m,
         mean_m=fitted.model.mean_m,

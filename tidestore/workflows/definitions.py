@@ -26,7 +26,7 @@ def constituent_definitions(snapshot: Snapshot, revision: int | None = None) -> 
     if revision is None:
         revision = history[-1]["revision"]
     rows = {row["constituent"]: row for row in history if row.pop("revision") <= revision}
-    table = ConstituentTable.from_rows(list(rows.values()))
+    table = ConstituentTable(rows.values())
     content = [[each.fingerprint for each in lines] for lines in (table, table.ranked)]
     return Definitions(table, revision, digest_of(content))
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from tidestore.arrays import Instants
 from tidestore.astronomy.conventions import convention_named
 from tidestore.harmonic.inverses import RECENT, InverseNormalMatrix
-from tidestore.harmonic.problem import METHOD_VERSION
+from tidestore.harmonic.request import METHOD_VERSION
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.workflows.definitions import constituent_definitions

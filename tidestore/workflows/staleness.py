@@ -16,6 +16,7 @@ from tidestore.workflows.definitions import parameter_values, redefined_constitu
 from tidestore.workflows.inputs import stale_inputs
 from tidestore.workflows.inverses import stale_inverses
 from tidestore.workflows.methods.method import Job, method_named
+from tidestore.workflows.methods.secondary import moved_datums
 from tidestore.workflows.ocean.runs import stale_runs
 
 Reasons = Iterator[tuple[str, str]]
@@ -80,7 +81,7 @@ def stale_analyses(snapshot: Snapshot, current: Mapping[str, Analysis]) -> dict[
     """Why each station's analysis is stale. Given constants have no recipe, and never are."""
     derived = {name: analysis for name, analysis in current.items() if analysis.recipe}
     reasons: dict[str, list[str]] = defaultdict(list)
-    for check in (_by_record, _by_constituents, _by_parameters, _by_method):
+    for check in (_by_record, _by_constituents, _by_parameters, _by_method, moved_datums):
         for name, reason in check(snapshot, derived):
             reasons[name].append(reason)
     for name, reason in _by_basis(snapshot, derived, current):

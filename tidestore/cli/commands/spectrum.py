@@ -68,15 +68,12 @@ def spectrum(
     It needs 355 days. The printed table holds the frequencies at which the inputs have energy;
     CSV, JSON and Parquet hold every frequency and column.
     """
-    from tidestore.times import checked_instant, checked_span
+    from tidestore.times import checked_window
     from tidestore.workflows.predict import station_words
     from tidestore.workflows.spectroscopy import station_spectrum
     from tidestore.workflows.stations import find_station
 
-    zone = timezone or "UTC"
-    if start is not None and end is not None:
-        checked_span(start, end, zone)
-    first, last = (None if time is None else checked_instant(time, zone) for time in (start, end))
+    first, last = checked_window(start, end, timezone or "UTC")
     snapshot = readable(store, version)
     found = find_station(snapshot, station)
     result = station_spectrum(

@@ -5,9 +5,10 @@ from dataclasses import asdict, fields, replace
 import numpy as np
 
 from tidestore.harmonic.fitting import fit_samples
-from tidestore.harmonic.model import HarmonicModel, Limits, Trend
+from tidestore.harmonic.model import HarmonicModel, Trend
 from tidestore.harmonic.options import HarmonicOptions, checked_options
-from tidestore.harmonic.problem import METHOD_VERSION
+from tidestore.harmonic.request import METHOD_VERSION
+from tidestore.limits import Limits
 from tidestore.tables.snapshot import Snapshot
 from tidestore.workflows.analysis import Analysis
 from tidestore.workflows.inverses import StoredInverses

@@ -29,7 +29,7 @@ def fit(job: Job) -> Fitted:
     return Fitted(
         model=model,
         convention=CONVENTION,
-        residual_rms_m=model.regression.residual_rms_m,
+        residual_rms_m=model.residual_rms_m,
         details={"offset_m": model.regression.offset_m},
         parameters=inputs.astronomy.parameters(),
         rows={"response_weights": _weight_rows(model)},

@@ -1,5 +1,6 @@
 """A secondary port: offsets applied to a reference station's high and low waters."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, fields
 
 import pyarrow as pa
@@ -7,9 +8,9 @@ import pyarrow as pa
 from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
 from tidestore.waters.secondary import Offsets, SecondaryPort
-from tidestore.workflows.analysis import Analysis, Recipe
+from tidestore.workflows.analysis import Analysis, Recipe, stored_analysis
 from tidestore.workflows.basis import basis_model, checked_basis
-from tidestore.workflows.datums import datum_offset
+from tidestore.workflows.datums import datum_offset, fixed_levels
 from tidestore.workflows.methods.method import Fitted, Job
 from tidestore.workflows.models import stored_model
 
@@ -39,6 +40,7 @@ def fit(job: Job) -> Fitted:
         datum=datum or basis.datum,
         rows={"secondary_ports": pa.Table.from_pylist([row])},
         basis=basis,
+        depends_on={"datum_offset_m": datum_offset_m},
     )
 
 
@@ -46,3 +48,17 @@ def rebuild(snapshot: Snapshot, analysis: Analysis) -> TideModel:
     [row] = snapshot.read("secondary_ports", where=analysis.key).to_pylist()
     offsets = Offsets(**{name: row[name] for name in _OFFSETS})
     return SecondaryPort(basis_model(snapshot, analysis), offsets, row["datum_offset_m"])
+
+
+def moved_datums(snapshot: Snapshot, analyses: Mapping[str, Analysis]) -> Iterator[tuple[str, str]]:
+    """The ports whose datum has since been given another height at their reference, and why."""
+    defined = snapshot.read("datums", where={"origin": "defined"}, columns=["station_id"])
+    references = set(defined["station_id"].to_pylist())
+    for name, port in analyses.items():
+        if port.method == "secondary" and port.basis_station_id in references:
+            [row] = snapshot.read("secondary_ports", where=port.key).to_pylist()
+            reference, datum = row["reference_station_id"], row["datum"]
+            zero = stored_analysis(snapshot, reference, str(port.basis_analysis_id)).datum
+            height_m = fixed_levels(snapshot, reference, zero).get(datum)
+            if height_m is not None and abs(height_m + row["datum_offset_m"]) > 1e-6:
+                yield name, f"{datum} has been given another height at {reference}"
