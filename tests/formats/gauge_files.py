@@ -227,7 +227,7 @@ def zipped(members):
     return stream.getvalue()
 
 
-def write_netcdf(path, variables, attributes=None, format="NETCDF4"):
+def write_netcdf(path, variables, attributes=None, format="NETCDF4", unlimited=None):
     """Write {name: (dimensions, values, attributes)}, with the values stored as they are."""
     import netCDF4
 
@@ -237,7 +237,7 @@ def write_netcdf(path, variables, attributes=None, format="NETCDF4"):
             values, said = np.asarray(values), dict(said)
             for dimension, size in zip(dimensions, values.shape, strict=True):
                 if dimension not in dataset.dimensions:
-                    dataset.createDimension(dimension, size)
+                    dataset.createDimension(dimension, None if dimension == unlimited else size)
             kind = str if values.dtype.kind == "U" else values.dtype
             variable = dataset.createVariable(
                 name, kind, dimensions, fill_value=said.pop("_FillValue", None)

@@ -160,10 +160,30 @@ def test_refusals(read, changes, message):
         read(cf_series() | changes)
 
 
-def test_a_classic_file_cut_short_is_not_read_as_zeros(tmp_path):
-    path = write_netcdf(tmp_path / "cut.nc", cf_series(), format="NETCDF3_CLASSIC")
+@pytest.mark.parametrize(
+    "format", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET", "NETCDF3_64BIT_DATA"]
+)
+@pytest.mark.parametrize("unlimited", [None, "time"])
+def test_a_classic_file_cut_short_is_not_read_as_zeros(tmp_path, format, unlimited):
+    path = write_netcdf(tmp_path / "cut.nc", cf_series(), format=format, unlimited=unlimited)
     assert_tide(read_record(path))
     last = np.array(TIDE.iloc[-1], ">f8").tobytes()
     path.write_bytes(path.read_bytes().rpartition(last)[0])
     with pytest.raises(InputError, match="cut short"):
+        read_record(path)
+
+
+def test_a_damaged_count_never_reaches_the_library(tmp_path):
+    path = write_netcdf(tmp_path / "bad.nc", cf_series(), format="NETCDF3_CLASSIC")
+    sound = path.read_bytes()
+    path.write_bytes(sound[:12] + b"\x7f" + sound[13:])
+    with pytest.raises(InputError, match="header is damaged"):
+        read_record(path)
+
+
+def test_a_damaged_heap_never_reaches_the_library(tmp_path):
+    path = write_netcdf(tmp_path / "bad.nc", cf_series())
+    before, heap, after = path.read_bytes().partition(b"GCOL")
+    path.write_bytes(before + heap + after[:12] + bytes(16) + after[28:])
+    with pytest.raises(InputError, match="header is damaged"):
         read_record(path)

@@ -14,6 +14,7 @@ from tidestore.arrays import Floats
 from tidestore.errors import InputError, TidestoreWarning
 from tidestore.formats import limits
 from tidestore.formats.columns.codes import IOC_FLAGS
+from tidestore.formats.gauges.netcdf_damage import check_sound
 from tidestore.formats.options import quoted
 from tidestore.formats.rows import Codes, Flag
 
@@ -40,6 +41,7 @@ _DAMAGE = (
 def opened(path: Path) -> Iterator[Any]:
     import netCDF4
 
+    check_sound(path)
     try:
         with warnings.catch_warnings():
             for category in (RuntimeWarning, DeprecationWarning):
@@ -47,38 +49,12 @@ def opened(path: Path) -> Iterator[Any]:
             warnings.filterwarnings("ignore", "WARNING: (valid_|missing_value|_FillValue)")
             # An absolute path is never taken for the address of a server.
             with netCDF4.Dataset(path.resolve()) as dataset:
-                _check_whole(dataset, path)
                 yield dataset
     except (InputError, TidestoreWarning):
         raise
     except _DAMAGE as error:
         problem = quoted(error.strerror if isinstance(error, OSError) else error)
         raise InputError(f"It is not sound NetCDF ({problem}). Download it again.") from None
-
-
-def _check_whole(dataset: Any, path: Path) -> None:
-    """The library reads zeros, without complaint, past the end of a classic file cut short."""
-    if dataset.data_model.startswith("NETCDF3"):
-        declared = sum(math.prod(v.shape) * v.dtype.itemsize for v in dataset.variables.values())
-        if path.stat().st_size < _least_header_bytes(dataset) + declared:
-            raise InputError("It is cut short. Download it again.")
-
-
-def _least_header_bytes(dataset: Any) -> int:
-    """A classic header is a list of counts, each of four bytes, and of text padded to four."""
-
-    def padded(value: Any) -> int:
-        size = len(value) if isinstance(value, str | bytes) else np.asarray(value).nbytes
-        return -(-size // 4) * 4
-
-    def attributes(holder: Any) -> int:
-        return sum(12 + padded(name) + padded(holder.getncattr(name)) for name in holder.ncattrs())
-
-    dimensions = sum(8 + padded(name) for name in dataset.dimensions)
-    variables = (
-        28 + padded(v.name) + 4 * v.ndim + attributes(v) for v in dataset.variables.values()
-    )
-    return 32 + dimensions + attributes(dataset) + sum(variables)
 
 
 def check_size(variable: Any) -> None:
