@@ -1,6 +1,6 @@
 """The ocean model's accuracy, and how its time and memory grow with resolution.
 
-`python -m tests.benchmarks.ocean 0.25` adds that resolution, which takes minutes and about 5 GB.
+`python -m tests.benchmarks.ocean 0.25` adds that resolution, which takes about 4 GB.
 """
 
 import sys

@@ -8,7 +8,7 @@ import numpy as np
 from tidestore.arrays import Complexes, Floats, Mask
 from tidestore.charts.style import BLUE, GREY, INK, LAND, RED, label, styled
 from tidestore.errors import InputError
-from tidestore.ocean.coasts import land_mask
+from tidestore.ocean.coasts import is_inland, land_mask
 from tidestore.ocean.field import OceanTide
 
 if TYPE_CHECKING:
@@ -46,17 +46,13 @@ def plot_cotidal(
     if min(values.shape) < 2 or np.isnan(values).all():
         raise InputError("This region has no sea in the model. Give west, east, south and north.")
     _draw_amplitudes(ax, longitudes, latitudes, np.abs(values))
-    _draw_phases(ax, longitudes, latitudes, values)
+    _draw_phases(ax, longitudes, latitudes, values, coasts)
     if coasts:
         latitudes, longitudes, land = _within(region, *land_mask(1 if east - west < 120 else 2))
         ax.contourf(longitudes, latitudes, land, [0.5, 1.5], colors=[LAND], zorder=4)
         if 0 < land.mean() < 1:
             ax.contour(longitudes, latitudes, land, [0.5], colors=[GREY], linewidths=0.4, zorder=4)
-    for sense, points in tide.amphidromes().groupby("sense"):
-        marker, colour = _SENSES[str(sense)]
-        places = (points["longitude"] - west) % 360 + west, points["latitude"]
-        ax.scatter(*places, s=105, color="white", linewidths=0, zorder=5)
-        ax.scatter(*places, s=75, marker=marker, color=colour, lw=0.4, zorder=5, label=sense)
+    _draw_amphidromes(ax, tide, west, coasts)
     ax.set(xlim=(west, east), ylim=(south, north), facecolor="white" if coasts else LAND)
     ax.set_aspect(1 / np.cos(np.radians(np.clip((south + north) / 2, -60, 60))))
     ax.grid(False)
@@ -104,7 +100,7 @@ def _draw_amplitudes(ax: "Axes", x: Floats, y: Floats, amplitudes_m: Floats) -> 
     ax.figure.colorbar(filled, cax=ax.inset_axes((1.015, 0.1, 0.018, 0.8)), label="Amplitude (cm)")
 
 
-def _draw_phases(ax: "Axes", x: Floats, y: Floats, values: Complexes) -> None:
+def _draw_phases(ax: "Axes", x: Floats, y: Floats, values: Complexes, coasts: bool) -> None:
     from matplotlib.collections import LineCollection
     from matplotlib.patheffects import withStroke
 
@@ -119,10 +115,22 @@ def _draw_phases(ax: "Axes", x: Floats, y: Floats, values: Complexes) -> None:
         for line in lines if phase % 60 == 0 else []:
             east, north = middle = line[len(line) // 2]
             clear = np.hypot(*(np.array(labelled) - middle).T).min() > long / 4
-            if clear and np.hypot(*np.diff(line, axis=0).T).sum() > long:
+            length = np.hypot(*np.diff(line, axis=0).T).sum()
+            if clear and length > long and not (coasts and is_inland(north, east)):
                 labelled.append(middle)
                 text = ax.text(east, north, f"{phase}°", size=7, ha="center", va="center")
-                text.set(color=INK, path_effects=halo, clip_on=True, zorder=3.5)
+                text.set(color=INK, path_effects=halo, clip_on=True, zorder=4.5)
+
+
+def _draw_amphidromes(ax: "Axes", tide: OceanTide, west: float, coasts: bool) -> None:
+    found = tide.amphidromes()
+    if coasts:
+        found = found.loc[~np.fromiter(map(is_inland, found["latitude"], found["longitude"]), bool)]
+    for sense, points in found.groupby("sense"):
+        marker, colour = _SENSES[str(sense)]
+        x, y = (points["longitude"] - west) % 360 + west, points["latitude"]
+        ax.scatter(x, y, s=105, color="white", linewidths=0, zorder=5)
+        ax.scatter(x, y, s=75, marker=marker, color=colour, lw=0.4, zorder=5, label=sense)
 
 
 def _to_the_coast(tide: OceanTide) -> Complexes:

@@ -119,12 +119,18 @@ class _Response:
         if mesh.physics.viscosity:
             matrix += mesh.viscosity
         # Pivoting would undo the order, and drag keeps the pivots away from zero without it.
-        self._factors = splu(
-            matrix[order][:, order].tocsc(),
-            permc_spec="NATURAL",
-            diag_pivot_thresh=0,
-            options={"SymmetricMode": True},
-        )
+        try:
+            self._factors = splu(
+                matrix[order][:, order].tocsc(),
+                permc_spec="NATURAL",
+                diag_pivot_thresh=0,
+                options={"SymmetricMode": True},
+            )
+        except (MemoryError, RuntimeError) as error:
+            raise SolverError(
+                f"The equations of {forcing.name} could not be factorised "
+                f"({str(error) or 'out of memory'}). Take a coarser resolution, or more drag."
+            ) from None
 
     def transports(self, equilibrium: Complexes) -> Complexes:
         force = np.asarray(self._mesh.gradient @ equilibrium) * self._mesh.physics.gravity

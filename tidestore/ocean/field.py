@@ -98,7 +98,10 @@ class OceanTide:
         ring = np.array([south, np.roll(south, -1, 1), np.roll(north, -1, 1), north])
         # Going anticlockwise round four cells, the lag gains a whole turn, loses one, or neither.
         turns = np.round(np.angle(ring * np.roll(ring, -1, 0).conj()).sum(axis=0) / (2 * np.pi))
-        rows, columns = np.nonzero(abs(turns) == 1)
+        # The phase also turns round a peninsula that the four cells span, where no tide vanishes.
+        wet = np.minimum(self.wet_fraction[:-1], self.wet_fraction[1:])
+        at_sea = wet + np.roll(wet, -1, 1) > 0.5
+        rows, columns = np.nonzero((abs(turns) == 1) & at_sea)
         south_west, south_east, north_east, north_west = corners = ring[:, rows, columns]
         eastward = (south_east + north_east - south_west - north_west) / 2
         northward = (north_west + north_east - south_west - south_east) / 2

@@ -19,7 +19,7 @@ from tidestore.ocean.physics import Physics
 Load: TypeAlias = Callable[[Complexes], Complexes]
 
 HIGHEST_DEGREE = 60
-"""Doubling it moves M2 by under a millimetre."""
+"""Beyond it the Earth answers with under 2 % of the load, and the tide has little left."""
 
 
 def harmonic_load(rows: int, love: LoveNumbers, parts: Collection[str], physics: Physics) -> Load:

@@ -29,8 +29,8 @@ def needed_bytes(resolution_deg: float, preset: Preset, constituents: int) -> fl
     """The peak that a run adds to its process: a little above what tests/benchmarks measures."""
     rows = 180 / resolution_deg
     cells = 2 * rows**2
-    factors = 1200 * cells**0.1 * (2.5 if preset.estes else 1)
-    per_cell = (4000 if preset.stepping else factors) + 150 * constituents
+    factors = 8000 if preset.estes else 3400
+    per_cell = (2000 if preset.stepping else factors) + 120 * constituents
     return float(4e8 + cells * per_cell + (8 * rows**3 if preset.estes else 0))
 
 

@@ -267,7 +267,7 @@ def runs(
     """List the stored runs."""
     from tidestore.workflows.ocean.runs import run_table
 
-    show(run_table(readable(store, version)), format, output)
+    show(run_table(readable(store, version)), format, output, decimals={"resolution_deg": 2})
 
 
 @app.command(epilog=example("ocean remove 3f9a"))

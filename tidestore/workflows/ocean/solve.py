@@ -123,7 +123,9 @@ def _stage(transaction: Transaction, snapshot: Snapshot, run: Run, progress: Pro
         transaction.add_missing(table, rows)
     if not (cells := snapshot.read("ocean_cells", where={"grid_id": run.grid_id})):
         progress("Building the grid", 0, 1)
-        transaction.add_missing("ocean_cells", cells := inputs.built_cells(run))
+        cells = inputs.built_cells(run)
+    # Even a stored grid is added, in case its last run is removed while this one is solved.
+    transaction.add_missing("ocean_cells", cells)
     for table, rows in solved_rows(snapshot, run, inputs.grid_of(cells, recipe.rows), progress):
         transaction.append(table, rows)
     progress("Storing the run", 0, 1)
