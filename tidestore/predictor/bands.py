@@ -26,7 +26,7 @@ QUIETEST_M = 3e-4
 
 def hours_of(instants: Instants) -> Integers:
     """The nearest whole number of hours from the first instant to each."""
-    return (instants - instants[0] + HOUR // 2) // HOUR
+    return np.asarray((instants - instants[0] + HOUR // 2) // HOUR)
 
 
 class Window:
@@ -98,7 +98,7 @@ class Band:
 
     @property
     def offsets(self) -> Floats:
-        return self.numbers * self.window.spacing
+        return np.asarray(self.numbers * self.window.spacing)
 
     def median_power(self) -> float:
         """The noise at one frequency, if it were white and lines were few."""

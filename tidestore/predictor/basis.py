@@ -7,9 +7,8 @@ import numpy as np
 from tidestore.arrays import Complexes, Floats, Integers
 from tidestore.predictor.bands import Band
 from tidestore.predictor.lines import Lines, without_node
-from tidestore.predictor.priors import K, Term
+from tidestore.predictor.priors import Term
 
-K.update(thr=0.05, scr=0.15, floor=0.003)
 _FAINTEST_M = 2e-5
 
 
@@ -38,8 +37,8 @@ class Basis:
 
 def basis_of(terms: list[Term], named: Lines, band: Band, noise: float) -> Basis:
     """Lay the terms out, keeping what could show above the noise at one frequency."""
-    faintest = max(K["thr"] * noise**0.5, _FAINTEST_M)
-    sizes = np.array([term.sizes_m[0] if term.sizes_m else 1.0 for term in terms])
+    faintest = max(0.05 * noise**0.5, _FAINTEST_M)
+    sizes = np.array([term.size_m for term in terms])
     shapes = Lines.joined(term.shape for term in terms)
     sources = np.repeat(np.arange(len(terms)), [len(term.shape) for term in terms])
     visible = np.abs(shapes.amplitudes) * sizes[sources] > faintest
@@ -51,24 +50,27 @@ def basis_of(terms: list[Term], named: Lines, band: Band, noise: float) -> Basis
     rows = np.zeros((len(terms), len(lines)), np.complex128)
     rows[sources[found], places[found]] = shapes.amplitudes[found]
 
-    parents, starts, owners = np.unique(without_node(lines.keys), True, True)
+    parents, starts, owners = np.unique(
+        without_node(lines.keys), return_index=True, return_inverse=True
+    )
     powers = np.add.reduceat(np.abs(rows) ** 2, starts, axis=1)
     # A free line has the satellites of the term that is expected to be the largest there.
     largest = (powers * sizes[:, None] ** 2).argmax(axis=0)
     free = rows[largest[owners], np.arange(len(lines))] + 1e-9 * (lines.keys == parents[owners])
     free /= np.sqrt(np.add.reduceat(np.abs(free) ** 2, starts) + 1e-30)[owners]
 
-    # Faint lines of a product stray further, for their size, than strong ones.
+    # The kinds: strays from an admittance, of which faint lines go further for their size than
+    # strong ones; the seasons and the Sun; and a little for any line, the more if it has a name.
     even = np.array([term.group in ("season", "solar") for term in terms])
     strays = (sizes * [term.looseness for term in terms]) ** 2
     has_name = (parents[:, None] == named.keys).any(axis=1)
     kinds = [
-        strays[~even] @ powers[~even] ** K["inp"],
+        strays[~even] @ powers[~even] ** 0.6,
         strays[even] @ powers[even],
-        noise * K["floor"] * np.where(has_name, 1, 0.1),
+        noise * np.where(has_name, 3e-3, 3e-4),
     ]
     mean = np.array([term.mean_m for term in terms]) @ rows
-    smooth, groups = _smooth_rows(terms, rows, lines.offsets, K["scr"] ** 2 * noise)
+    smooth, groups = _smooth_rows(terms, rows, lines.offsets, 0.02 * noise)
     return Basis(lines, mean, smooth, groups, free, parents, starts, owners, np.array(kinds))
 
 
@@ -82,7 +84,8 @@ def _smooth_rows(
     smooth: list[Complexes] = []
     groups = []
     for term, row, distance in zip(terms, rows, distances, strict=True):
-        for order, size in enumerate(term.sizes_m):
+        for order, share in enumerate(term.orders):
+            size = share * term.size_m
             if not smooth or size**2 * np.vdot(row, row).real > least_power:
                 smooth.append(size * row)
                 groups.append(f"{term.group} {min(order, 2 if term.group == 'linear' else 1)}")

@@ -73,6 +73,7 @@ def infer(zones: Zones, expected: Expectations, guess: Noise) -> Posterior:
     """The most probable variances, and the weights that follow from them."""
     smooth, kinds = len(expected.groups), expected.kinds
     of_groups, of_kinds = np.ones(expected.groups.max() + 1), np.ones(len(kinds))
+    members = np.eye(len(of_groups))[:, expected.groups]
     of_lines = np.maximum(expected.hints / kinds.sum(axis=0), 1)
     noise, settled = guess, False
     for rounds in range(1, _MOST_ROUNDS + 1):
@@ -82,8 +83,8 @@ def infer(zones: Zones, expected: Expectations, guess: Noise) -> Posterior:
             break
         known = np.maximum(1 - posterior.covariance.diagonal().real / variances, 0)
         power = np.abs(posterior.weights) ** 2 / variances
-        in_groups = (np.bincount(expected.groups, each[:smooth]) for each in (power, known))
-        of_groups = _updated(of_groups, *in_groups, trust=_TRUST_IN_GROUPS)
+        shown, needed = members @ power[:smooth], members @ known[:smooth]
+        of_groups = _updated(of_groups, shown, needed, trust=_TRUST_IN_GROUPS)
         power, known = power[smooth:], known[smooth:]
         shares = of_kinds[:, None] * kinds / (of_kinds @ kinds)
         of_kinds = _updated(of_kinds, shares @ power, shares @ known, trust=_TRUST_IN_KINDS)

@@ -9,7 +9,7 @@ from tidestore.arrays import Floats
 from tidestore.astronomy.arguments import unit_phasors
 from tidestore.astronomy.constituents import Constituent, ConstituentTable, shipped_constituents
 from tidestore.harmonic.confidence import line_limits
-from tidestore.predictor.lines import LUNAR_DAYS_PER_DAY, Lines, keys_of, perigee_deg
+from tidestore.predictor.lines import LUNAR_DAYS_PER_DAY, MEAN, Lines, keys_of, perigee_deg
 from tidestore.predictor.model import Predictor
 from tidestore.predictor.record import check_sampling, half_hourly, latest
 from tidestore.predictor.spread import NORMAL_975, spread_of
@@ -39,16 +39,12 @@ def fit_samples(samples: Samples, table: ConstituentTable) -> Predictor:
     sweeps = Sweeps(means, table.ranked)
     sweeps.run()
 
-    both_signs = Lines.total(estimate.lines for estimate in sweeps.estimates.values())
-    variances = Lines.total(estimate.variances for estimate in sweeps.estimates.values())
-    # A long-period line was fitted as two halves, at opposite frequencies.
-    halves = np.where(both_signs.doodson[:, 0] == 0, 2.0, 1.0)
-    cycles = both_signs.doodson[:, 0] * LUNAR_DAYS_PER_DAY + both_signs.offsets
-    sharpened = both_signs * (halves * np.exp(2 * np.pi**2 * cycles**2 * blur))
-    lines = sharpened[both_signs.keys > 0].above(_SMALLEST_LINE_M)
-    variances = (variances * halves**2)[both_signs.keys > 0]
+    estimates = sweeps.estimates.values()
+    fitted = Lines.total(estimate.lines for estimate in estimates)
+    mean_m = float(fitted.amplitudes_at(MEAN.keys)[0].real)
+    lines = _sharpened(_one_sided(fitted, 2), blur).above(_SMALLEST_LINE_M)
+    variances = _one_sided(Lines.total(estimate.variances for estimate in estimates), 4)
 
-    mean_m = float(both_signs.amplitudes_at(np.array([0]))[0].real)
     residual = sweeps.residual
     if means is not samples:
         residual = samples.heights_m - mean_m - heights_at(lines, samples.instants)
@@ -61,6 +57,17 @@ def fit_samples(samples: Samples, table: ConstituentTable) -> Predictor:
         spread=spread_of(samples.instants[thinned], residual[thinned], uncertainty),
         residual_rms_m=float(np.sqrt(np.mean(residual**2))),
     )
+
+
+def _one_sided(lines: Lines, factor: float) -> Lines:
+    """A long-period line is fitted as two halves, at opposite frequencies. Scale up one of them."""
+    return (lines * np.where(lines.doodson[:, 0] == 0, factor, 1.0))[lines.keys > 0]
+
+
+def _sharpened(lines: Lines, blur: float) -> Lines:
+    """Give back what averaging over times of this variance, in days², took from each line."""
+    cycles = lines.doodson[:, 0] * LUNAR_DAYS_PER_DAY + lines.offsets
+    return lines * np.asarray(np.exp(2 * np.pi**2 * cycles**2 * blur), np.float64)
 
 
 def _constants(ranked: Sequence[Constituent], lines: Lines, variances: Lines) -> pd.DataFrame:

@@ -18,7 +18,6 @@ _MAIN_PAIRS = {
     1: Lines.of([(1, -1, 0, 0, 0), (1, 1, 0, 0, 0)]),  # O1, K1
     2: Lines.of([(2, 0, 0, 0, 0), (2, 2, -2, 0, 0)]),  # M2, S2
 }
-K = dict(fit=0.8)
 
 
 @cache
@@ -44,9 +43,9 @@ def forcing(species: int) -> Lines:
 
 
 def aged_forcing(species: int, seen: Lines) -> Lines:
-    """The forcing, delayed by most of the age that a first sight of the species shows."""
+    """The forcing, with its age drawn towards the one that a first sight of the species shows."""
     pair, usual = _MAIN_PAIRS[species], forcing(species).lagged(USUAL_AGES_DAYS[species])
     lower, upper = seen.amplitudes_at(pair.keys) / usual.amplitudes_at(pair.keys)
     # Ages of a week occur, but not leads of a week.
     radians = (np.angle(lower * upper.conjugate()) + 2) % (2 * np.pi) - 2
-    return usual.lagged(K["fit"] * radians / (2 * np.pi * np.ptp(pair.offsets)))
+    return usual.lagged(0.4 * radians / (2 * np.pi * np.ptp(pair.offsets)))

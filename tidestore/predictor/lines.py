@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tidestore.arrays import Complexes, Floats, Integers, Mask
-from tidestore.astronomy.arguments import SPEEDS_DEG_PER_H, mean_longitudes
+from tidestore.astronomy.arguments import SPEEDS_DEG_PER_H, mean_longitudes, unit_phasors
 from tidestore.times import DAY, HOUR
 
 HIGHEST_SPECIES = 12
@@ -82,7 +82,7 @@ class Lines:
 
     @cached_property
     def offsets(self) -> Floats:
-        """Cycles a day from the nearest multiple of the lunar day, as the species counts it."""
+        """Cycles a day above the carrier of the species."""
         return np.asarray(self.doodson[:, 1:] @ (SPEEDS_DEG_PER_H[1:5] / 15))
 
     @cached_property
@@ -118,7 +118,7 @@ class Lines:
 
     def lagged(self, days: float) -> "Lines":
         """The same carrier, with its envelope delayed."""
-        return self * np.exp(-2j * np.pi * days * self.offsets)
+        return self * unit_phasors(-360 * days * self.offsets)
 
     def mirrored(self) -> "Lines":
         """The same heights, from the opposite frequencies."""

@@ -5,8 +5,8 @@ import numpy as np
 from tidestore.arrays import Complexes, Floats, Instants
 from tidestore.astronomy.arguments import unit_phasors
 from tidestore.least_squares import normal_equations
-from tidestore.predictor.lines import MEAN, Lines, steady_longitudes
 from tidestore.predictor.forcing import USUAL_AGES_DAYS, forcing
+from tidestore.predictor.lines import MEAN, Lines, steady_longitudes
 from tidestore.predictor.priors import SEASONS_DAYS
 from tidestore.predictor.weather import Weather
 from tidestore.samples import Samples

@@ -75,7 +75,7 @@ def _pruned(
             weights = weights - column * weights[last]
             covariance = covariance - np.outer(column, covariance[last])
             left, kept[last] = left + worth, False
-    return kept, weights, covariance.diagonal().real, left
+    return kept, weights, np.asarray(covariance.diagonal().real), left
 
 
 @lru_cache(maxsize=1024)

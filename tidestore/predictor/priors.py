@@ -1,56 +1,31 @@
 """What is expected of a tide before its record is read.
 
 Sizes are standard deviations. They are round figures, set from the scatter of the world's
-harmonic constants (TICON-4) and from predictions at twelve gauges; the evidence adjusts each.
+harmonic constants (TICON-4) and from predictions at twelve gauges. The evidence adjusts them all.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cache
-from typing import TypeAlias
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from math import hypot
 
 import numpy as np
 
-from tidestore.astronomy.arguments import unit_phasors
-from tidestore.astronomy.potential import potential_lines
 from tidestore.predictor.bands import Band
-from tidestore.predictor.forcing import aged_forcing, potential, K as K0
-from tidestore.predictor.lines import LUNAR_DAYS_PER_DAY, Lines, keys_of, perigee_deg
+from tidestore.predictor.forcing import aged_forcing, potential
+from tidestore.predictor.lines import MEAN, Lines
 from tidestore.predictor.products import Envelopes, lines_of
 
-K = dict(
-    age1=1.0,
-    age2=1.4,
-    d1=0.4,
-    d2=0.12,
-    d3=0.04,
-    d4=0.01,
-    fr1=1.5,
-    frq=0.8,
-    ex=0.5,
-    sa=0.005,
-    dsa=0.008,
-    s1=0.006,
-    nr=0.5,
-    nsa=0.07,
-    inl=0.15,
-    ifr=0.18,
-    inp=0.6,
-    frm=0.5,
-    s2=0.08,
-    il=0.01,
-    isea=0.4,
-)
-
-K0.update(K)
-K = K0
 SEASONS_DAYS = 300
 """In a shorter record, the seasons of mean level cannot be told from the mean and the weather."""
 
-_SOLAR_LINES_M = {  # at −2 to 2 cycles a year from S1, S2 and so on
-    1: (0.001, 0.0025, 0.006, 0.0025, 0.001),
-    2: (0.0008, 0.0016, 0.004, 0.0016, 0.0012),
-    3: (0.0006, 0.002, 0.002, 0.002, 0.0006),
+_ROUGHNESS = {1: (2, 0.4, 0.12, 0.06, 0.01), 2: (2, 0.3, 0.1, 0.025, 0.008)}
+_ANNUAL_CHANGE = {1: 0.008, 2: 0.004}
+_COMPOUND_AGE_DAYS = 0.5
+_SOLAR_LINES_MM = {  # at −2 to 2 cycles a year from S1, S2, S3 and S4
+    1: (0.8, 2, 5, 2, 0.8),
+    2: (0.8, 1.6, 4, 1.6, 1.2),
+    3: (0.9, 3, 3, 3, 0.9),
+    4: (0.8, 1.1, 2.2, 1.1, 0.8),
 }
 
 
@@ -60,15 +35,12 @@ class Term:
 
     group: str
     shape: Lines
-    sizes_m: tuple[float, ...]
-    """Of the polynomial's constant, its change in 0.05 cycles a day, its curvature and so on."""
-    mean_m: complex = 0.0
+    size_m: float
+    orders: tuple[float, ...] = (1,)
+    """Shares of that size: the constant, the change in 0.05 cycles a day, the curvature..."""
     looseness: float = 0.0
-    """How far each line may stray by itself, as a share of the first size."""
-
-    @property
-    def typical(self) -> Lines:
-        return self.shape * (self.sizes_m[0] / 2)
+    """The share by which each line may stray by itself."""
+    mean_m: complex = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +48,7 @@ class Setting:
     """What the fit has learnt so far, on which the priors depend."""
 
     linear: Envelopes
+    """The response to the potential alone. Within species 1 and 2, the whole would fit itself."""
     whole: Envelopes
     quadratic: float
     """The size of species 3 and 4 beside that of species 1 and 2."""
@@ -83,60 +56,53 @@ class Setting:
     """Likewise of species 5 and 6."""
     seasonal: bool
     negligible: float
-    """The power of a line too faint to matter beside the weather, even where it could be seen."""
+    """The power of an overtide too faint to matter beside the weather, though it could be seen."""
 
 
 def terms_of(band: Band, setting: Setting, noise: float) -> list[Term]:
     """The prior of one species, whose band has about this much noise at one frequency."""
-    species = band.species
-    if species == 0:
+    if band.species == 0:
         return list(_long_period(setting))
-    if species > 2:
-        terms = list(_compounds(band, setting.whole, noise))
+    if band.species > 2:
+        return [*_compounds(band, setting.whole, noise), *_solar(band.species, setting)]
+    return [
+        *_gravitational(band.species, setting.linear),
+        *_distortions(band.species, setting),
+        *_solar(band.species, setting),
+    ]
+
+
+def _gravitational(species: int, tide: Envelopes) -> Iterator[Term]:
+    """The responses of species 1 or 2 to the potential's degrees 2 and 3."""
+    diurnal, semidiurnal = tide.lines[1].size, tide.lines[2].size
+    shape, size = aged_forcing(species, tide.lines[species]), hypot(tide.lines[species].size, 0.03)
+    yield Term("linear", shape, size, _ROUGHNESS[species], looseness=0.01)
+    if species == 1:
+        size = hypot(0.012 * diurnal, 0.003 + 0.002 * semidiurnal)
     else:
-        terms = [*linear_terms(species, setting.linear.lines[species])]
-        terms += _distortions(species, setting)
-    return terms + _solar(species, setting)
-
-
-def linear_terms(species: int, seen: Lines) -> Iterator[Term]:
-    """The response to the potential's degree 2, given a first sight of the species."""
-    size = float(np.hypot(seen.size, 0.03))
-    roughness = (
-        (2, K["d1"], K["d2"], K["d3"], K["d4"]) if species == 1 else (2, 0.3, K["s2"], 0.025, 0.008)
-    )
-    shape = aged_forcing(species, seen)
-    yield Term("linear", shape, _scaled(size, roughness), looseness=K["il"] / 2)
+        size = hypot(0.005 * semidiurnal, 0.002)
+    yield Term("degree 3", potential(3, species), size, (1, 0.4))
 
 
 def _distortions(species: int, setting: Setting) -> Iterator[Term]:
-    """What else falls in species 1 or 2: degree 3, friction, each other, and the seasons."""
+    """What friction, the other of them and the seasons do to species 1 or 2."""
     tide, own = setting.linear, setting.linear.lines[species]
-    diurnal, semidiurnal = tide.lines[1].size, tide.lines[2].size
-    size = (
-        np.hypot(0.012 * diurnal, 0.003 + 0.002 * semidiurnal)
-        if species == 1
-        else np.hypot(0.005 * semidiurnal, 0.002)
-    )
-    yield Term("degree 3", potential(3, species), _scaled(size, (1, 0.4)))
 
     # Friction takes more from spring tides than from neaps, and the more so where overtides grow.
+    drag = hypot(1.5 * setting.quadratic, 3 * setting.cubic) * own.size
+    size = hypot(drag, 0.06 * own.size) * (1.8 if species == 1 else 1)
     base = tide.diurnal if species == 1 else tide.semidiurnal
-    drag = float(np.hypot(1.5 * setting.quadratic, 3 * setting.cubic)) * own.size
-    size = np.hypot(drag, 0.04 * own.size) * (K["fr1"] if species == 1 else 1)
     first, second = (lines_of(tide.by_range(base, power), species) for power in (1, 2))
-    yield Term("friction", first, _scaled(size, (1, 0.4)), -K["frm"] * (1 + 0.5j) * drag, K["ifr"])
-    yield Term("friction", second, (K["frq"] * size,))
+    yield Term("friction", first, size, (1, 0.4), looseness=0.18, mean_m=-(0.8 + 0.4j) * drag)
+    yield Term("friction", second, 0.8 * size)
 
-    coupling = np.hypot(setting.quadratic, 0.005) * diurnal / tide.size
-    product, size = (
-        (tide.product(1, -1), semidiurnal) if species == 1 else (tide.product(0, 2), diurnal / 2)
-    )
-    yield Term("product", lines_of(product, species), _scaled(coupling * size, (1, 0.3)), 0, 0.15)
+    diurnal, semidiurnal = tide.lines[1].size, tide.lines[2].size
+    product = tide.product(1, -1) if species == 1 else tide.product(0, 2)
+    size = diurnal * (semidiurnal if species == 1 else diurnal / 2) / tide.size
+    size *= hypot(setting.quadratic, 0.005)
+    yield Term("product", lines_of(product, species), size, (1, 0.3), looseness=0.15)
 
-    annual = (
-        (K["dsa"] if species == 1 else K["sa"]) * np.hypot(1, 14 * setting.quadratic) * own.size
-    )
+    annual = _ANNUAL_CHANGE[species] * hypot(1, 14 * setting.quadratic) * own.size
     yield from _seasonal(own.normalised().above(0.003), annual)
 
 
@@ -145,22 +111,20 @@ def _compounds(band: Band, tide: Envelopes, noise: float) -> Iterator[Term]:
     species = band.species
     if species == 3:
         shape = potential(3, 3)
-        yield Term("degree 3", shape, _scaled(band.size_of(shape, noise), (1, 0.5, 0.15)), 0, 0.15)
+        yield Term("degree 3", shape, band.size_of(shape, noise), (1, 0.5, 0.15), looseness=0.15)
     for semidiurnals, diurnals in _factors(species, tide):
-        # Beyond the second order, overtides grow more slowly than powers of the range.
+        # Overtides grow more slowly than powers of the range: friction is quadratic, not cubic.
         order = semidiurnals + abs(diurnals)
-        base = tide.product(
-            semidiurnals, diurnals, softening=K["ex"] * (order - 1) ** 0.7 * (order > 2)
-        )
-        shape = lines_of(base, species).lagged(0.5)
+        softening = 0.3 if order == 2 else 0.65 * (order - 1) ** 0.7
+        base = tide.product(semidiurnals, diurnals, softening=softening)
+        shape = lines_of(base, species).lagged(_COMPOUND_AGE_DAYS)
         size = band.size_of(shape, noise)
-        sizes = _scaled(size, (2, 0.3, 0.07, 0.025))
-        yield Term(f"product {diurnals}", shape, sizes, looseness=K["inl"] / 2)
-        if size > 3 * noise**0.5:
-            for power, sizes in ((1, (K["nr"], 0.15)), (2, (0.4,))):
-                varied = lines_of(tide.by_range(base, power), species).lagged(0.5)
-                yield Term("range", varied, _scaled(size, sizes))
-            yield from _seasonal(shape.above(0.02), K["nsa"] * size)
+        yield Term(f"product {diurnals}", shape, size, (2, 0.3, 0.07, 0.025), looseness=0.11)
+        if size**2 > 9 * noise:
+            for power, orders in ((1, (0.5, 0.15)), (2, (0.4,))):
+                varied = lines_of(tide.by_range(base, power), species)
+                yield Term("range", varied.lagged(_COMPOUND_AGE_DAYS), size, orders)
+            yield from _seasonal(shape.above(0.02), 0.05 * size)
 
 
 def _factors(species: int, tide: Envelopes) -> list[tuple[int, int]]:
@@ -175,41 +139,32 @@ def _seasonal(shape: Lines, annual_m: float) -> Iterator[Term]:
     """A tide's change through the year, with rivers, ice, stratification and storms."""
     for cycles, size in ((1, annual_m), (2, 0.6 * annual_m)):
         for sign in (1, -1):
-            yield Term("season", shape.seasonal(sign * cycles), (size, 0.3 * size), 0, K["isea"])
+            yield Term("season", shape.seasonal(sign * cycles), size, (1, 0.3), looseness=0.4)
 
 
-def _solar(species: int, setting: Setting) -> list[Term]:
+def _solar(species: int, setting: Setting) -> Iterator[Term]:
     """Lines that the Sun's heat makes, through sea breezes, air pressure and the gauge itself."""
-    if species > 4:
-        return []
-    sizes = np.array(_SOLAR_LINES_M.get(species, np.array([2, 3, 6, 3, 2]) * 1e-3 / species))
-    lines = Lines.of([(species, species, n - species, 0, 0) for n in range(-2, 3)])
-    if species == 2:
-        sizes[2] = np.hypot(
-            sizes[2], 0.04 * abs(setting.linear.lines[2].amplitudes_at(lines.keys)[2])
-        )
-    if species == 1:
-        sizes *= K["s1"] / 0.006
-    return [Term("solar", lines * sizes, (), looseness=1)]
+    if species in _SOLAR_LINES_MM:
+        lines = Lines.of([(species, species, n - species, 0, 0) for n in range(-2, 3)])
+        tidal = np.abs(setting.linear.lines[2].amplitudes_at(lines.keys))
+        sizes = np.hypot(np.array(_SOLAR_LINES_MM[species]) / 1000, 0.04 * tidal * [0, 0, 1, 0, 0])
+        yield Term("solar", lines * sizes, 1.0, orders=(), looseness=1)
 
 
 def _long_period(setting: Setting) -> Iterator[Term]:
-    yield Term("mean", Lines.of([0, 0, 0, 0, 0]), (100.0,))
-    equilibrium = potential(2, 0)
-    tide = setting.whole
-    set_up = lines_of(tide.range**2 + 0j, 0)
-    size = 0.3 * np.hypot(setting.quadratic, 0.005) * tide.size
+    """Each line is two halves, at opposite frequencies."""
+    yield Term("mean", MEAN, 100.0)
+    equilibrium, set_up = (
+        potential(2, 0),
+        lines_of(np.square(setting.whole.range, dtype=np.complex128), 0),
+    )
+    size = 0.3 * hypot(setting.quadratic, 0.005) * setting.whole.size
     terms = [
-        Term("linear", equilibrium[equilibrium.offsets > 0.02].normalised(), (0.015,), 0, 0.2),
-        Term("set-up", set_up[set_up.offsets > 0.02], (size, 0.3 * size), 0, 0.2),
+        Term("linear", equilibrium[equilibrium.offsets > 0.02].normalised(), 0.015, looseness=0.2),
+        Term("set-up", set_up[set_up.offsets > 0.02], size, (1, 0.3), looseness=0.2),
     ]
     if setting.seasonal:
         seasons = Lines.of([(0, 0, n, 0, 0) for n in (1, 2, 3)], [0.04, 0.013, 0.005])
-        terms.append(Term("solar", seasons, (), looseness=1))
-    for term in terms:
-        yield term
-        yield Term(term.group, term.shape.mirrored(), term.sizes_m, 0, term.looseness)
-
-
-def _scaled(size: float, shares: tuple[float, ...]) -> tuple[float, ...]:
-    return tuple(float(size * share) for share in shares)
+        terms.append(Term("solar", seasons, 1.0, orders=(), looseness=1))
+    yield from terms
+    yield from (replace(term, shape=term.shape.mirrored()) for term in terms)

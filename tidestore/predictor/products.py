@@ -71,7 +71,7 @@ def _on_grid(lines: Lines) -> Complexes:
 def _transforms() -> tuple[Complexes, Complexes]:
     """The Fourier transform over the first two angles, and the last two. Quicker than an FFT."""
     a, b, c, d = (np.fft.fft(np.eye(count, dtype=np.float32)) for count in _SHAPE)
-    return np.kron(a, b), np.kron(c, d)
+    return np.asarray(np.kron(a, b)), np.asarray(np.kron(c, d))
 
 
 @cache

@@ -20,8 +20,8 @@ def check_sampling(samples: Samples) -> None:
     if samples.span_days < _FEWEST_DAYS - 1 / 12 or hours < _FEWEST_HOURS:
         raise InputError(
             f"The record is too short: {len(samples):,} sample(s) over "
-            f"{24 * samples.span_days:,.1f} hours. A fit needs {_FEWEST_DAYS} days, with samples in "
-            f"{_FEWEST_HOURS} different hours; 15 days or more give a good one."
+            f"{24 * samples.span_days:,.1f} hours. A fit needs {_FEWEST_DAYS} days, with samples "
+            f"in {_FEWEST_HOURS} different hours; 15 days or more give a good one."
         )
     if hours < 8 * samples.span_days:
         _check_times_of_day(samples.instants % DAY / DAY)

@@ -11,10 +11,11 @@ from tidestore.predictor.bands import Band
 from tidestore.predictor.basis import Basis, basis_of
 from tidestore.predictor.evidence import Expectations, Noise, Posterior, Zones, infer, log_evidence
 from tidestore.predictor.lines import NO_LINES, Lines
-from tidestore.predictor.priors import K, Setting, Term, terms_of
+from tidestore.predictor.priors import Setting, terms_of
 
-K.update(use=0.15, sur=10.0, cusp=0.011, cuspn=0.1, most=1000)
 _ZONES = 5
+_MOST_FREE_LINES = 500
+_SURPRISE = 10  # times the noise: once in 22,000 frequencies by chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,19 +39,17 @@ def fit_species(
     """Fit a band, of which the earlier estimate has `left` some unexplained."""
     least = band.window.least_noise
     level = least + (earlier.noise.floor if earlier.noise else left.median_power())
-    terms = terms_of(band, setting, level + setting.negligible * (band.species > 2))
-    faint = level + setting.negligible * (band.species > 2)
+    faint = level + (setting.negligible if band.species > 2 else 0)
+    terms = terms_of(band, setting, faint)
     basis = basis_of(terms, _named(ranked, setting), band, faint)
-    cusp = _expected_cusp(band, setting, earlier.lines or terms[0].typical)
-    noise = Noise(
-        level, earlier.noise.cusp if earlier.noise else min(1, 3 * level / cusp.max()), least
-    )
+    cusp = _expected_cusp(band, setting, earlier.lines or terms[0].shape * terms[0].size_m)
+    strength = earlier.noise.cusp if earlier.noise else min(1, 3 * level / cusp.max())
+    noise = Noise(level, strength, least)
 
     hints = np.abs(earlier.strays.amplitudes_at(basis.parents)) ** 2
     if earlier.noise:
         hints = np.maximum(hints, _surprises(left, basis, noise.at(cusp)))
-    claims = np.maximum(basis.kinds.sum(axis=0) / K["use"], hints) / faint
-    chosen = claims > np.sort(np.append(claims, np.ones(K["most"])))[-K["most"]]
+    chosen = _chosen(np.maximum(basis.kinds.sum(axis=0) / 0.15, hints) / faint)
     groups = np.unique(basis.groups, return_inverse=True)[1]
     zones = _zones(band, basis, chosen, cusp)
     posterior = infer(zones, Expectations(groups, basis.kinds[:, chosen], hints[chosen]), noise)
@@ -64,10 +63,17 @@ def fit_species(
         lines=Lines(keys, basis.mean + smooth @ basis.smooth + strays[basis.owners] * basis.free),
         linear=Lines(keys, linear @ basis.smooth),
         strays=Lines(basis.parents, strays),
-        variances=Lines(keys, _variances(basis, chosen, posterior) + 0j),
+        variances=Lines(keys, _variances(basis, chosen, posterior).astype(np.complex128)),
         noise=posterior.noise,
         log_evidence=log_evidence(zones, posterior),
     )
+
+
+def _chosen(claims: Floats) -> Mask:
+    """The free lines that are worth solving for: those whose claim is over 1, up to a limit."""
+    chosen: Mask = claims > 1
+    chosen[np.argsort(-claims, kind="stable")[_MOST_FREE_LINES:]] = False
+    return chosen
 
 
 def _named(ranked: Sequence[Constituent], setting: Setting) -> Lines:
@@ -83,7 +89,7 @@ def _expected_cusp(band: Band, setting: Setting, tide: Lines) -> Floats:
     share = band.window.spacing / band.window.fullness
     if band.species == 0:
         return 1e-3 * share * (band.offsets**2 + 0.004**2) ** -0.6
-    depth = K["cuspn"] if band.species > 2 else K["cusp"] * np.hypot(1, setting.quadratic / 0.05)
+    depth = 0.1 if band.species > 2 else 0.008 * np.hypot(1, setting.quadratic / 0.05)
     tide = tide[np.argsort(-np.abs(tide.amplitudes))[:12]]
     width = np.hypot(0.025, band.window.spacing / 2)
     shapes = width / np.pi / (width**2 + (band.offsets - tide.offsets[:, None]) ** 2)
@@ -93,14 +99,14 @@ def _expected_cusp(band: Band, setting: Setting, tide: Lines) -> Floats:
 def _surprises(left: Band, basis: Basis, noise: Floats) -> Floats:
     """The power of each free line that stands well clear of the noise in a residual, else 0."""
     offsets = basis.lines.offsets[basis.starts]
-    near = np.interp(offsets, left.offsets, np.abs(left.values) ** 2 / noise) > K["sur"] / 4
+    near = np.interp(offsets, left.offsets, np.abs(left.values) ** 2 / noise) > _SURPRISE / 4
     suspects = near[basis.owners]
     lines = (basis.lines * basis.free)[suspects]
     seen = np.zeros(len(basis.lines), np.complex128)
     for part, responses in left.responses(lines):
         seen[suspects] += responses @ left.values[part].conj()
     power = np.abs(np.add.reduceat(seen, basis.starts) * left.window.fullness) ** 2
-    return np.where(power > K["sur"] * np.interp(offsets, left.offsets, noise), power, 0)
+    return np.where(power > _SURPRISE * np.interp(offsets, left.offsets, noise), power, 0)
 
 
 def _zones(band: Band, basis: Basis, chosen: Mask, cusp: Floats) -> Zones:
@@ -125,7 +131,7 @@ def _zones(band: Band, basis: Basis, chosen: Mask, cusp: Floats) -> Zones:
         matrices=np.ascontiguousarray(matrices[:, :-1, :-1]),
         right_sides=matrices[:, :-1, -1],
         powers=matrices[:, -1, -1].real,
-        counts=counts * band.window.fullness,
+        counts=counts.astype(np.float64) * band.window.fullness,
         cusps=np.bincount(zones, cusp) / counts,
     )
 

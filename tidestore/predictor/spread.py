@@ -7,9 +7,13 @@ import numpy as np
 from tidestore.arrays import Floats, Instants
 from tidestore.times import DAY, YEAR
 
-K = dict(a=2.0, b=60.0, c=0.25, d=0.04)
 NORMAL_975 = 1.959964
 _MONTH = YEAR // 12
+
+# How far mean level strays from a record's, as set by the coverage at twelve gauges.
+_SEASONS_OF_LEVEL_M = 0.18
+_YEARS_OF_LEVEL_M = 0.075
+_DRIFT_M_PER_YEAR = 0.003
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,7 @@ class Spread:
     sine: float
     """The weather's variance changes by these shares of the cosine and sine of the year."""
     model_m: float
+    """From the uncertainty of the lines and of the mean level."""
     drift_m_per_year: float
     middle: int
 
@@ -41,20 +46,20 @@ def spread_of(instants: Instants, residual: Floats, model_variance: float) -> Sp
     squares = residual**2
     variance = float(squares.mean())
 
-    # Weather that lasts for days is a sign of slower changes, which a short record has missed.
+    # Weather that lasts for days marks a real sea, whose level has seasons and slower changes too.
     days = np.unique(instants // DAY, return_inverse=True)[1]
-    counts = np.bincount(days)
-    sums = np.bincount(days, residual)
-    pairs = max(float(counts @ (counts - 1)), 1)
-    slow = max(float(sums @ sums - squares.sum()) / pairs, 0)
-    unseen = slow * (K["c"] + K["a"] / (1 + len(counts) / K["b"]))
+    counts, sums = np.bincount(days), np.bincount(days, residual)
+    lasting = max(float(sums @ sums - squares.sum()) / max(float(counts @ (counts - 1)), 1), 0)
+    realism = lasting / (lasting + 0.01**2)
+    unseen = 1 / (1 + (len(counts) / 75) ** 2)  # the share of the seasons that the record missed
+    level = unseen * _SEASONS_OF_LEVEL_M**2 + _YEARS_OF_LEVEL_M**2 / (1 + len(counts) / 3650)
     cycle = _seasons(instants, squares)
     return Spread(
-        weather_m=(variance + unseen) ** 0.5,
+        weather_m=(variance + lasting * (unseen + 0.5 / (1 + len(counts) / 365))) ** 0.5,
         cosine=cycle.real,
         sine=cycle.imag,
-        model_m=model_variance**0.5,
-        drift_m_per_year=K["d"] * slow**0.5,
+        model_m=(model_variance + realism * level) ** 0.5,
+        drift_m_per_year=_DRIFT_M_PER_YEAR * realism**0.5,
         middle=int(instants[len(instants) // 2]),
     )
 
@@ -73,4 +78,4 @@ def _seasons(instants: Instants, squares: Floats) -> complex:
 
 
 def _angles(instants: Instants) -> Floats:
-    return instants % YEAR * (2 * np.pi / YEAR)
+    return np.asarray(instants % YEAR * (2 * np.pi / YEAR))

@@ -11,7 +11,7 @@ from tidestore.predictor.bands import Band, Window
 from tidestore.predictor.lines import HIGHEST_SPECIES, NO_LINES, Lines
 from tidestore.predictor.outline import outline
 from tidestore.predictor.plain import plain_fit
-from tidestore.predictor.priors import K, SEASONS_DAYS, Setting
+from tidestore.predictor.priors import SEASONS_DAYS, Setting
 from tidestore.predictor.products import Envelopes
 from tidestore.predictor.species import Estimate, fit_species
 from tidestore.predictor.synthesis import Synthesis
@@ -19,7 +19,6 @@ from tidestore.predictor.weather import Weather
 from tidestore.samples import Samples
 from tidestore.times import DAY
 
-K.update(first=(2, 1, 4, 6), more=0.5, rel=0.5, peak=6, damp=0.5)
 _LARGEST_FIRST = (2, 1, 4, 6, 3, 5, *range(7, HIGHEST_SPECIES + 1))
 _MOST_SWEEPS = 12
 _PLAIN_LOG_ODDS = 5  # against a tide being synthetic, before its record is read
@@ -31,7 +30,8 @@ class Sweeps:
     def __init__(self, samples: Samples, ranked: Sequence[Constituent]) -> None:
         self._samples, self._ranked = samples, ranked
         self._synthesis, self._weather = Synthesis(samples.instants), Weather(samples.instants)
-        # Species far beyond the Nyquist frequency would only be aliases of the main ones.
+        # Species far beyond the Nyquist frequency are aliases of the main ones. At four samples
+        # a day, so is species 6.
         a_day = DAY / np.median(np.diff(samples.instants))
         highest = 4 if a_day == 4 else max(0.75 * a_day, 6)
         self._species = [species for species in _LARGEST_FIRST if species <= highest]
@@ -50,9 +50,9 @@ class Sweeps:
         instants = self._samples.instants
         # Storms are part of the mean level and of its seasons, so there they count in full.
         stormy = Window(instants, self._weights)
-        self._sweep(stormy, [species for species in self._species if species in K["first"]])
-        # Sparse samples mix the species, which then take several sweeps to settle.
-        progress = 0.98 if stormy.samples < stormy.length / 2 else K["more"]
+        self._sweep(stormy, [species for species in self._species if species in _LARGEST_FIRST[:4]])
+        # One more sweep is enough, unless there is next to no noise or sparse samples mix species.
+        progress = 0.98 if stormy.samples < stormy.length / 2 else 0.5
         for _ in range(_MOST_SWEEPS):
             self._weights = self._weather.weights(self.residual, self._weights, storms=True)
             before = self._weather.roughness(self.residual, self._weights)
@@ -75,9 +75,9 @@ class Sweeps:
         species = left.species
         earlier = self.estimates[species]
         band = replace(left, values=left.values + left.response(earlier.lines))
-        ranked = [line for line in self._ranked if line.species == species]
         if species > 4 and not earlier.lines and not band.shows_lines(setting.negligible):
             return
+        ranked = [line for line in self._ranked if line.species == species]
         estimate = fit_species(band, left, setting, ranked, earlier)
         if species in (1, 2) or (species and self._plain):
             rival = plain_fit(band, ranked)
@@ -93,15 +93,13 @@ class Sweeps:
             unfitted = species in self._species and estimate.noise is None
             excess = window.band(species, residual).excess_power() if unfitted else 0
             shares[species] = (estimate.lines.size**2 + excess) / tide.size**2
+        roughness = self._weather.roughness(self.residual, self._weights)
         return Setting(
             linear=tide,
             whole=tide,
             quadratic=min((shares[3] + shares[4]) ** 0.5, 0.12),
             cubic=min((shares[5] + shares[6]) ** 0.5, 0.06),
-            negligible=K["rel"]
-            * 4
-            * self._weather.roughness(self.residual, self._weights) ** 2
-            / window.samples,
+            negligible=2 * roughness**2 / window.samples,
             seasonal=self._samples.span_days > SEASONS_DAYS,
         )
 
