@@ -83,3 +83,17 @@ def test_a_phase_is_unknown_where_the_limits_take_in_zero():
     variances = np.full(3, (0.5 / 1.959964) ** 2)
     limits = Limits.of(np.array([1.0, 0.4, 0.0]), variances, variances)
     assert list(limits.phase_ci_deg) == pytest.approx([30, 180, 180])
+
+
+@pytest.mark.parametrize(
+    ("mistake", "cure"),
+    [
+        (lambda: ts.plot_errors(ESTUARY), "compare_extremes"),
+        (lambda: ts.fit_response(MONTH).variances(MONTH, beside="harmonic"), "must be a model"),
+        (lambda: ts.HarmonicModel.from_constants("M2", 1.0, 0.0), "Give lists"),
+        (lambda: ts.HarmonicModel.from_constants(["M2"], [1], [0], mean_m=None), "of metres"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_refused(mistake, cure):
+    with pytest.raises(ts.InputError, match=cure):
+        mistake()

@@ -68,3 +68,10 @@ def test_a_short_record_is_noted_and_a_very_short_one_refused():
         ts.tidal_datums(ESTUARY.record(30))
     with pytest.raises(ts.InputError, match="longer period"):
         ts.tidal_datums(ESTUARY.record(2))
+
+
+@pytest.mark.parametrize("given", [{"start": "2050-01-01"}, {"end": "2069-01-01"}])
+def test_one_end_of_a_models_epoch_implies_the_other(given):
+    model = ts.HarmonicModel.from_constants(["M2", "S2", "K1"], [1.0, 0.3, 0.2], [0, 40, 100])
+    expected = ts.tidal_datums(model, start="2050-01-01", end="2069-01-01")
+    assert ts.tidal_datums(model, **given).to_dict() == pytest.approx(expected.to_dict(), abs=1e-4)

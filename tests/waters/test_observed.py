@@ -109,3 +109,9 @@ def test_a_table_is_sorted_labelled_and_kept_in_its_zone_without_its_flagged_row
 def test_what_shows_no_turns_is_refused(source, message):
     with pytest.raises(ts.InputError, match=message):
         ts.find_turning_points(source)
+
+
+def test_a_small_diurnal_tide_is_not_lost_in_an_aliased_seiche():
+    tide = Waves((15.0410686, 0.1, 0))
+    record = Waves(*tide.waves, (360 / 0.37, 0.05, 0)).record(60, noise_m=0.02)
+    assert len(ts.find_turning_points(record)) == pytest.approx(120, abs=4)

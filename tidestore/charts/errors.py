@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tidestore.charts.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, label, styled
-from tidestore.errors import choice
+from tidestore.errors import InputError, choice
 from tidestore.units import length_symbol, metres_per
 from tidestore.waters.comparison import Comparison
 
@@ -26,6 +26,8 @@ def plot_errors(
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Each method's errors in the "time" or "height" of "high" or "low" water."""
+    if not isinstance(comparison, Comparison):
+        raise InputError("This draws a comparison. Make one first, with compare_extremes.")
     ax = _histograms(comparison, kind, quantity, unit, ax)
     ax.legend(frameon=False, fontsize=9)
     return ax

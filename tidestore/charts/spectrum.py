@@ -36,7 +36,9 @@ def plot_spectrum(
     """
     if not isinstance(spectrum, Spectrum):
         raise InputError("This draws a spectrum. Make one first, with spectrum(heights).")
-    low, high = band or (0, int(spectrum.against[-1]) + 0.25)
+    if band is not None and np.shape(band) != (2,):
+        raise InputError(f"The band {band!r} is not a pair. Give its ends, as in band=(1.6, 2.3).")
+    low, high = (0, int(spectrum.against[-1]) + 0.25) if band is None else band
     table = spectrum.table[spectrum.table["cycles_per_day"].between(low, high)]
     if len(table) < 2:
         raise InputError(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -73,6 +74,8 @@ class HarmonicModel(TideModel):
         >>> HarmonicModel.from_constants(["M2", "K1"], [1.7, 0.06], [134.5, 110.0], mean_m=3.2)
         <HarmonicModel: 2 constituents, potential convention, mean 3.200 m>
         """
+        if isinstance(names, str):
+            raise InputError(f'Give lists, as in from_constants(["{names}"], [1.7], [134.5]).')
         rules = convention_named(convention)
         lines = named_constituents(names, rules, table or shipped_constituents())
         amplitudes = _one_each(lines, amplitudes_m, "amplitude")
@@ -82,7 +85,7 @@ class HarmonicModel(TideModel):
                 f"The amplitude of {lines[amplitudes.argmin()].name} is negative. "
                 "Give its size, and add 180° to its phase."
             )
-        if not np.isfinite(mean_m):
+        if not (isinstance(mean_m, Real) and np.isfinite(mean_m)):
             raise InputError(f"The mean level is {mean_m}. Give a number of metres.")
         if speeds_deg_per_h is not None:
             for line, speed in zip(lines, speeds_deg_per_h, strict=True):

@@ -135,6 +135,8 @@ class ResponseModel(TideModel):
         check_covered(samples.instants[0], samples.instants[-1])
         if len(samples) < 2:
             raise InputError("One height has no variance. Give a record.")
+        if not isinstance(beside, TideModel | None):
+            raise InputError("beside must be a model, such as ts.fit_harmonic(heights).")
         harmonic = beside or fit_harmonic(samples.series())
         return variance_table(self.basis, self.regression.weights, samples, harmonic)
 

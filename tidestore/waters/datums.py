@@ -7,7 +7,7 @@ from tidestore.arrays import Floats, Instants, Mask
 from tidestore.errors import InputError, note
 from tidestore.model import TideModel
 from tidestore.samples import Samples, checked_series
-from tidestore.times import DAY, HOUR, YEAR, Time, checked_span, to_timestamp
+from tidestore.times import DAY, HOUR, YEAR, Time, checked_span, checked_window
 from tidestore.waters.labels import leads_its_day
 from tidestore.waters.lunar import HALF_LUNAR_DAY, keeps_lunar_time
 from tidestore.waters.observed import detected_turns, observed_turns
@@ -47,12 +47,11 @@ def tidal_datums(
 ) -> pd.Series:
     """The datums of a model, a record or a table of turns, in metres above its zero, highest first.
 
-    A model is predicted for the 19 years from 2020 unless told otherwise. LAT and HAT come only
-    from a model, and spring and neap levels only from a semidiurnal tide.
+    A model is predicted for 19 years, from 2020 unless `start` or `end` says otherwise. LAT and HAT
+    come only from a model, and spring and neap levels only from a semidiurnal tide.
     """
     if isinstance(source, TideModel):
-        first, last = (to_timestamp(instant) for instant in EPOCH)
-        levels = predicted_levels(source, *checked_span(start or first, end or last))
+        levels = predicted_levels(source, *_epoch(*checked_window(start, end)))
     elif start is not None or end is not None:
         raise InputError(
             "start and end choose a model's years. Slice a record: heights[start:end]."
@@ -83,6 +82,13 @@ def observed_levels(main: Turns, samples: Samples | None) -> Levels:
             "weather of those days. A year is better, and 19 years is the standard."
         )
     return levels if samples is None else {"MSL": _mean_over_time(samples), **levels}
+
+
+def _epoch(start: int | None, end: int | None) -> tuple[int, int]:
+    length = EPOCH[1] - EPOCH[0]
+    if start is None:
+        start = EPOCH[0] if end is None else end - length
+    return start, start + length if end is None else end
 
 
 def _mean_over_time(samples: Samples) -> float:

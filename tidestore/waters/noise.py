@@ -8,7 +8,7 @@ lack is an echo: it bends the same way at the same lunar hour on the days before
 import numpy as np
 
 from tidestore.arrays import Floats, Instants, Mask
-from tidestore.times import MINUTE
+from tidestore.times import HOUR, MINUTE
 from tidestore.waters.extremes import STEP
 from tidestore.waters.labels import in_double_tide
 from tidestore.waters.lunar import LUNAR_DAY
@@ -16,6 +16,7 @@ from tidestore.waters.turns import Reversals
 
 _NEARBY_DAYS = np.rint(np.array([-3, -2, -1, 1, 2, 3]) * LUNAR_DAY).astype(np.int64)
 _STANDARD_ERRORS = 3.0
+_SHORTEST_DIURNAL = 7 * HOUR
 _SMALLEST_REVERSAL_M = 0.005
 # NOAA tabulates no tide of less than a tenth of a foot.
 _SMALLEST_LONE_TIDE_M = 0.03
@@ -25,21 +26,23 @@ class NoiseTest:
     """Judges reversals in a smoothed record, of which only the `trusted` heights count."""
 
     def __init__(self, grid: Instants, heights: Floats, trusted: Mask) -> None:
-        sharp = np.where(trusted, _second_difference(heights, _steps(60)), np.nan)
+        sharp = _bends(heights, _steps(60), trusted)
         self._sharp = _Bends(grid, sharp)
         # Softened bends are blind to a seiche of a tenth of a lunar day, which echoes itself.
         self._soft = _Bends(grid, np.roll(sharp, _steps(40)) + np.roll(sharp, -_steps(40)))
-        # Broad ones show a whole tide through heavy noise.
+        # Broader ones show a whole tide through heavy noise: a semidiurnal, and a diurnal one.
         known = trusted & np.roll(trusted, _steps(90)) & np.roll(trusted, -_steps(90))
-        self._broad = _Bends(
-            grid, np.where(known, _second_difference(heights, _steps(150)), np.nan)
-        )
+        self._broad = _Bends(grid, _bends(heights, _steps(150), known))
+        known = trusted & np.roll(trusted, _steps(360)) & np.roll(trusted, -_steps(360))
+        self._diurnal = _Bends(grid, _bends(heights, _steps(360), known))
 
     def is_noise(self, reversals: Reversals) -> Mask:
         """Which reversals neither have an echo nor, being slow, stand well above the noise."""
-        sharp, soft, broad = (b.echo(reversals) for b in (self._sharp, self._soft, self._broad))
         slow = ~in_double_tide(reversals)
-        echoed = ((sharp > _STANDARD_ERRORS) & (soft > 0)) | (slow & (broad > _STANDARD_ERRORS))
+        diurnal = reversals.closing.instants - reversals.opening.instants > _SHORTEST_DIURNAL
+        echoed = (self._sharp.echo(reversals) > _STANDARD_ERRORS) & (self._soft.echo(reversals) > 0)
+        echoed |= slow & (self._broad.echo(reversals) > _STANDARD_ERRORS)
+        echoed |= diurnal & (self._diurnal.echo(reversals) > _STANDARD_ERRORS)
         noise_m = self._sharp.noise_at(reversals.opening.instants)
         lone = slow & (reversals.size_m > np.maximum(_SMALLEST_LONE_TIDE_M, 3 * noise_m))
         return np.asarray(~(echoed & (reversals.size_m > _SMALLEST_REVERSAL_M)) & ~lone)
@@ -71,6 +74,10 @@ class _Bends:
         low, high = np.clip([at - 3 * self._day, at + 3 * self._day], 0, len(self._grid) - 1)
         count = np.maximum(self._count[high] - self._count[low], 1)
         return np.asarray(np.sqrt((self._energy[high] - self._energy[low]) / count))
+
+
+def _bends(heights: Floats, lag: int, known: Mask) -> Floats:
+    return np.where(known, _second_difference(heights, lag), np.nan)
 
 
 def _second_difference(values: Floats, lag: int) -> Floats:
