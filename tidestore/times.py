@@ -81,6 +81,9 @@ def _timestamp(time: Time) -> pd.Timestamp:
         raise refusal from None
     if pd.isna(stamp):
         raise refusal
+    # Python's dates end in 9999, and a span needs room on both sides.
+    if not 2 <= stamp.year <= 9998:
+        raise InputError(f"{time} is out of range. Give a time in the years 2 to 9998.")
     return stamp
 
 
@@ -120,7 +123,7 @@ def checked_step(step: Step) -> int:
     except (ValueError, OverflowError):
         raise refusal from None
     if microseconds <= 0:
-        raise InputError(f"The step {step} is not positive. Give one such as 10min.")
+        raise InputError(f"The step {step} is not a microsecond or more. Give one such as 10min.")
     return microseconds
 
 

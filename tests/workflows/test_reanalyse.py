@@ -37,6 +37,12 @@ def stale(store):
     return {(row.station_id, row.what) for row in store.stale().fillna("").itertuples()}
 
 
+def exported(store, station):
+    path = store.path.parent / "constants.csv"
+    path.write_text(store.export_constants(station))
+    return path
+
+
 def test_a_constituent_touches_only_the_stations_that_used_it(store):
     assert stale(store) == set()
     store.set_constituent("5M2S14", parents="5 M2 + 2 S2")
@@ -118,17 +124,55 @@ def test_a_station_that_builds_on_another_is_rebuilt_after_it(store):
     assert "stale analysis of lunar" in store.stale().set_index("station_id")["why"]["raw"]
     done = store.reanalyse(["raw"]).query("what == 'analysis'")
     assert done["station_id"].tolist() == ["lunar", "raw"]
-    assert stale(store) == {("lunar", "prediction")}
+    assert stale(store) == set()
 
 
 def test_first_analyses_are_chosen_by_condition_and_one_bad_station_stops_no_other(store):
     store.ingest("short", tide().iloc[:5], latitude=50.0, longitude=0.0)
-    summary = store.reanalyse(where="latitude > 25", method="harmonic").set_index("station_id")
+    with pytest.warns(ts.TidestoreWarning, match="1 of 2 failed.*short"):
+        summary = store.reanalyse(where="latitude > 25", method="harmonic").set_index("station_id")
     assert summary["outcome"].to_dict() == {"raw": "done", "short": "failed"}
     assert "hours" in summary["remarks"]["short"]
     assert store.reanalyse(where="latitude > 25", method="harmonic")["station_id"].tolist() == [
         "short"
     ]
+
+
+@pytest.mark.parametrize("where", [None, "country is not null"])
+def test_a_record_at_a_catalogue_station_gets_its_first_analysis(tmp_path, where):
+    store = ts.Store.create(tmp_path / "tides")
+    store.ingest("ticon/newlyn-new-gbr-bodc", tide(days=15))
+    summary = store.reanalyse(None if where else ["Newlyn"], where=where)
+    assert summary["outcome"].tolist() == ["done"]
+    assert store.model("Newlyn").constants.loc["M2", "amplitude_m"] == pytest.approx(1, abs=0.2)
+
+
+def test_a_named_station_with_no_record_fails_even_beside_a_condition(store):
+    store.import_constants("given", exported(store, "solar"))
+    summary = store.reanalyse(["given"], where="true", method="harmonic")
+    assert summary["outcome"].tolist() == ["failed"]
+    assert "no good observations" in summary["remarks"][0]
+
+
+def test_a_datum_that_moves_supersedes_the_predictions_above_it(store):
+    store.set_datum("lunar", "CD", 0.25)
+    old = store.predict("lunar", *WEEK, datum="chart datum", archive=True)
+    store.set_datum("lunar", "CD", 0.35)
+    assert store.stale()["why"].tolist() == ["the height of CD has changed"]
+    store.reanalyse()
+    assert stale(store) == set()
+    new = store.sql(
+        "select height_m from predictions join current_predictions using (prediction_id) "
+        "where datum = 'CD' order by time"
+    )
+    assert new["height_m"].to_numpy() == pytest.approx(old.to_numpy() - 0.1)
+
+
+def test_a_diff_of_versions_with_the_same_constants_is_empty(store):
+    before = store.version
+    moved = store.diff(before, store.set_parameter("moon_mass_ratio", 0.0123))
+    assert moved.empty
+    assert list(moved) == list(store.diff(1, before))
 
 
 def test_an_interrupted_run_keeps_its_batches_and_resumes(store):
@@ -166,11 +210,32 @@ def test_a_station_that_another_writer_analysed_meanwhile_is_reported(store, mon
     assert list(store.model("solar").constants.index) == ["S2"]
 
 
+def test_two_writers_of_the_same_result_do_not_conflict(store, monkeypatch):
+    commit = Tables.commit
+
+    def racing(job):
+        def after_a_rival(*arguments):
+            monkeypatch.setattr(Tables, "commit", commit)
+            job()
+            versions.append(store.version)
+            return commit(*arguments)
+
+        monkeypatch.setattr(Tables, "commit", after_a_rival)
+        return job()
+
+    versions = []
+    racing(lambda: store.analyse("lunar", constituents=["M2"]))
+    assert set(racing(store.reanalyse)["outcome"]) == {"done"}
+    racing(lambda: store.predict("solar", *WEEK, archive=True))
+    assert versions == [store.version - 2, store.version - 1, store.version]
+
+
 @pytest.mark.parametrize(
     "options",
     [
         {"method": "harmonic"},
         {"workers": 0},
+        {"where": " "},
         {"stations": ["nowhere"]},
         {"where": "true); drop table stations; --"},
     ],

@@ -7,7 +7,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tidestore.charts.style import picture_kind
+from tidestore.errors import InputError
 from tidestore.files import checked_target
+
+_UNWRITTEN = (".xlsx", ".xls", ".png", ".svg", ".pdf", ".gz", ".zip")
 
 
 class Format(StrEnum):
@@ -19,6 +22,12 @@ class Format(StrEnum):
 def _target(path: Path | None) -> Path | None:
     """A file that cannot be written is refused before the work, and before any commit."""
     return path and checked_target(path)
+
+
+def _data_file(path: Path | None) -> Path | None:
+    if path is not None and path.suffix.lower() in _UNWRITTEN:
+        raise InputError(f"Nothing can be written as {path.suffix}. Use .csv or .json.")
+    return _target(path)
 
 
 def _picture(path: Path | None) -> Path | None:
@@ -52,7 +61,10 @@ FormatOption = Annotated[
 ]
 OutputOption = Annotated[
     Path | None,
-    Option("--output", "-o", metavar="FILE", callback=_target, help="Write to this file."),
+    Option("--output", "-o", metavar="FILE", callback=_data_file, help="Write to this file."),
+]
+LimitOption = Annotated[
+    int | None, Option("--limit", "-n", min=1, metavar="N", help="Only the first N rows.")
 ]
 PlotOption = Annotated[
     Path | None,

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _BY_SUFFIX = {".csv": Format.csv, ".json": Format.json}
-_NOT_TEXT = (".nc", ".xlsx", ".xls", ".png", ".pdf", ".gz", ".zip")
 
 
 def say(text: str) -> None:
@@ -27,7 +26,16 @@ def say(text: str) -> None:
 
 def chosen_format(format: Format | None, output: Path | None) -> Format:
     """The format asked for, else the one that the output file's name implies."""
-    return format or _BY_SUFFIX.get(output.suffix.lower() if output else "", Format.table)
+    return format or _BY_SUFFIX.get(_suffix(output), Format.table)
+
+
+def for_people(format: Format | None, output: Path | None) -> bool:
+    """Whether a table is to be read by eye, and so may be laid out and abridged for that."""
+    return chosen_format(format, output) is Format.table and _suffix(output) != ".parquet"
+
+
+def _suffix(output: Path | None) -> str:
+    return output.suffix.lower() if output else ""
 
 
 def show(
@@ -45,19 +53,19 @@ def show(
     Numbers for people are rounded to suit the unit in their column's name, or to `decimals`.
     With `hide_empty`, people are spared the columns that hold nothing.
     """
-    format, suffix = chosen_format(format, output), output.suffix.lower() if output else ""
-    if suffix in _NOT_TEXT:
-        raise InputError(f"This table cannot be written as {suffix}. Use .csv, .json or .parquet.")
-    if format is not Format.table or suffix == ".parquet":
+    if _suffix(output) == ".nc":
+        raise InputError("This table cannot be written as NetCDF. Use .csv, .json or .parquet.")
+    format = chosen_format(format, output)
+    if not for_people(format, output):
         for remark in filter(None, [heading, footing]):
             say(remark)
-    elif hide_empty:
+    elif hide_empty and len(table):
         table = table.dropna(axis="columns", how="all")
     if output is None:
         _write(table, format, sys.stdout, heading, footing, decimals)
         return
     with replacing(output) as draft:
-        if suffix == ".parquet":
+        if _suffix(output) == ".parquet":
             table.to_parquet(draft, index=False)
         else:
             with draft.open("w", encoding="utf-8", newline="") as stream:
@@ -79,6 +87,8 @@ def _write(
         write_csv(table, stream)
     elif format is Format.json:
         write_json(table, stream)
+    elif table.empty and footing and not heading:
+        stream.writelines(f"{printable(line)}\n" for line in footing.splitlines())
     else:
         lines = aligned_lines(table, decimals)
         header = next(lines, "")

@@ -1,11 +1,11 @@
 """The way into a store's folder."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from numbers import Integral
 from pathlib import Path
 
-from tidestore.errors import InputError, StoreError
+from tidestore.errors import ConflictError, InputError, StoreError
 from tidestore.tables import layout
 from tidestore.tables.log import Commit, Log
 from tidestore.tables.schema import Schemas
@@ -59,6 +59,26 @@ class Tables:
     def transaction(self, message: str, *, base: Snapshot | None = None) -> Transaction:
         """Begin changes that were worked out from `base`, or else from the newest version."""
         return Transaction(self.log, self.schemas, message, base.commit if base else self._newest())
+
+    def commit(
+        self, message: str, base: Snapshot, stage: Callable[[Transaction, Snapshot], object]
+    ) -> int:
+        """Commit what `stage` finds that the store lacks, and return the version afterwards.
+
+        Two writers of the same result differ in their time stamps. That is no conflict if, in the
+        newest version, `stage` finds nothing left to do.
+        """
+        transaction = self.transaction(message, base=base)
+        stage(transaction, base)
+        try:
+            return transaction.commit()
+        except ConflictError:
+            newest = self.snapshot()
+            remainder = self.transaction(message, base=newest)
+            stage(remainder, newest)
+            if remainder.is_needless():
+                return newest.version
+            raise
 
     def history(self) -> Iterator[Commit]:
         """Every commit, newest first."""

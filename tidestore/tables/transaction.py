@@ -51,6 +51,15 @@ class Transaction:
         """Return the store's version afterwards, which is no higher if nothing changed."""
         return commit(self._log, self._prepare).version
 
+    def is_needless(self) -> bool:
+        """Whether the base is already as these changes would have it."""
+        return self._is_made(Index(self._log), self._base)
+
+    def _is_made(self, index: Index, version: Commit) -> bool:
+        return all(
+            edit.is_made(index, version.tables.get(name)) for name, edit in self._edits.items()
+        )
+
     def _prepare(self, draft: Draft) -> Commit | None:
         self._refuse_conflict(draft.index, draft.head)
         for name, edit in self._edits.items():
@@ -72,9 +81,7 @@ class Transaction:
             ]
         # To agree on the contested rows is not enough: two writers who each raise a counter from
         # 3 to 4 agree. Only one who has done the whole of our work leaves nothing to lose.
-        if contested and not all(
-            edit.is_made(index, head.tables.get(name)) for name, edit in edits
-        ):
+        if contested and not self._is_made(index, head):
             names = ", ".join(contested)
             raise ConflictError(f"Another writer changed the same rows of {names} first, {cure}")
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,9 +24,8 @@ def analyse(tables: Tables, station: str, recipe: Recipe) -> tuple[Analysis, Tid
     snapshot = tables.snapshot()
     job = Job(snapshot, find_station(snapshot, station).station_id, recipe)
     analysis, fitted = fit_job(job)
-    transaction = tables.transaction(f"Analyse {job.station_id} ({recipe.method})", base=snapshot)
-    stage_analyses(transaction, snapshot, [analysis_rows(analysis, fitted)])
-    transaction.commit()
+    stage = partial(stage_analyses, finished=[analysis_rows(analysis, fitted)])
+    tables.commit(f"Analyse {job.station_id} ({recipe.method})", snapshot, stage)
     return analysis, fitted.model
 
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
@@ -111,6 +112,6 @@ def current_analysis(snapshot: Snapshot, station_id: str) -> Analysis:
     if not rows:
         raise InputError(
             f"{station_id} has not been analysed yet. Analyse it first:\n"
-            f"    tidestore analyse {station_id}"
+            f"    tidestore analyse {shlex.quote(station_id)}"
         )
     return stored_analysis(snapshot, station_id, rows[0]["analysis_id"])

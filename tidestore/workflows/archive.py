@@ -2,6 +2,7 @@
 
 import datetime as dt
 from dataclasses import asdict, dataclass
+from functools import partial
 
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
@@ -42,18 +43,21 @@ def archive(tables: Tables, snapshot: Snapshot, prediction: Prediction) -> str:
     """Commit a prediction made from `snapshot`, and return its id. A repeat changes nothing."""
     what = "tide table" if prediction.span.step is None else "prediction"
     message = f"Archive a {what} for {prediction.station.station_id}"
-    transaction = tables.transaction(message, base=snapshot)
-    prediction_id = stage_prediction(transaction, snapshot, prediction)
-    transaction.commit()
-    return prediction_id
+    tables.commit(message, snapshot, partial(stage_prediction, prediction=prediction))
+    return prediction_id(prediction)
 
 
-def stage_prediction(transaction: Transaction, snapshot: Snapshot, prediction: Prediction) -> str:
-    """Add a prediction to a commit, unless the store has it, and return its id."""
-    span, analysis = prediction.span, prediction.analysis
+def prediction_id(prediction: Prediction) -> str:
+    """The same for every prediction of one span, above one level, from one analysis."""
     level = [prediction.datum, round(prediction.datum_offset_m, 9)]
+    return digest_of([prediction.analysis.key, asdict(prediction.span), level])
+
+
+def stage_prediction(transaction: Transaction, snapshot: Snapshot, prediction: Prediction) -> None:
+    """Add a prediction to a commit, unless the store has it."""
+    span, analysis = prediction.span, prediction.analysis
     header = Archived(
-        prediction_id=digest_of([analysis.key, asdict(span), level]),
+        prediction_id=prediction_id(prediction),
         station_id=analysis.station_id,
         analysis_id=analysis.analysis_id,
         start_time=to_timestamp(span.start),
@@ -71,14 +75,15 @@ def stage_prediction(transaction: Transaction, snapshot: Snapshot, prediction: P
         transaction.append(
             "predictions", heights.assign(**header.key, analysis_id=analysis.analysis_id)
         )
-    return header.prediction_id
 
 
 def stage_successor(
     transaction: Transaction, snapshot: Snapshot, old: Archived, new: Prediction
 ) -> None:
     """Archive `new`, and record that it replaces `old`, which is kept."""
-    successor = stage_prediction(transaction, snapshot, new)
+    if (successor := prediction_id(new)) == old.prediction_id:
+        return  # Another writer has undone the change that made it stale.
+    stage_prediction(transaction, snapshot, new)
     # When a change is undone, the successor is an earlier prediction, and is current once more.
     transaction.replace(
         "superseded_predictions", None, where=old.key | {"prediction_id": successor}

@@ -79,9 +79,7 @@ def _committed(
     """Commit a batch whole. If one item prevents that, commit the others one by one."""
     made = [(item, attempt.made) for item, attempt in attempts if attempt.made is not None]
     try:
-        transaction = tables.transaction(work.message.format(len(made)), base=snapshot)
-        work.stage(transaction, snapshot, made)
-        transaction.commit()
+        tables.commit(work.message.format(len(made)), snapshot, lambda *at: work.stage(*at, made))
     except (ConflictError, InputError) as error:
         if len(attempts) == 1:
             return [(attempts[0][0], Attempt(None, str(error)))]

@@ -7,6 +7,9 @@ from tidestore.tables.snapshot import Snapshot
 
 MEAN_LEVEL = "Z0"
 
+_KEY = ["station_id", "constituent"]
+_MEASURES = ["amplitude_m", "phase_deg"]
+
 
 def moved_constants(
     before: Snapshot, after: Snapshot, station_id: str | None = None
@@ -18,20 +21,15 @@ def moved_constants(
     """
     old, new = _current(before, station_id), _current(after, station_id)
     changed = {name for name in old.keys() | new.keys() if old.get(name) != new.get(name)}
-    both = _constants(before, {name: old[name] for name in changed & old.keys()}, "old").merge(
+    both = pd.merge(
+        _constants(before, {name: old[name] for name in changed & old.keys()}, "old"),
         _constants(after, {name: new[name] for name in changed & new.keys()}, "new"),
-        on=["station_id", "constituent"],
+        on=_KEY,
         how="outer",
-    )
-    old_vector, new_vector = (
-        (both[f"{when}_amplitude_m"] * np.exp(-1j * np.radians(both[f"{when}_phase_deg"]))).fillna(
-            0
-        )
-        for when in ("old", "new")
     )
     both["amplitude_change_m"] = both["new_amplitude_m"] - both["old_amplitude_m"]
     both["phase_change_deg"] = (both["new_phase_deg"] - both["old_phase_deg"] + 180) % 360 - 180
-    both["vector_change_m"] = np.abs(new_vector - old_vector)
+    both["vector_change_m"] = (_vectors(both, "new") - _vectors(both, "old")).abs()
     moved = both[(both["vector_change_m"] > 1e-9) | both["amplitude_change_m"].isna()]
     return moved.sort_values("vector_change_m", ascending=False, kind="stable", ignore_index=True)
 
@@ -44,9 +42,15 @@ def _current(snapshot: Snapshot, station_id: str | None) -> dict[str, str]:
 
 def _constants(snapshot: Snapshot, analyses: dict[str, str], when: str) -> pd.DataFrame:
     where = {"station_id": list(analyses), "analysis_id": list(analyses.values())}
-    columns = ["station_id", "constituent", "amplitude_m", "phase_deg"]
-    lines = snapshot.read("harmonic_constants", where=where, columns=columns).to_pandas()
+    lines = snapshot.read("harmonic_constants", where=where, columns=_KEY + _MEASURES).to_pandas()
     means = snapshot.read("analyses", where=where, columns=["station_id", "mean_m"]).to_pandas()
-    means = means.rename(columns={"mean_m": "amplitude_m"})
-    rows: pd.DataFrame = pd.concat([means.assign(constituent=MEAN_LEVEL, phase_deg=0.0), lines])
-    return rows[columns].rename(columns={name: f"{when}_{name}" for name in columns[2:]})
+    means = means.assign(constituent=MEAN_LEVEL, amplitude_m=means["mean_m"], phase_deg=0.0)
+    # pandas cannot merge on Arrow's strings when both sides are empty.
+    rows = pd.concat([means[lines.columns], lines]).astype(dict.fromkeys(_KEY, object))
+    return rows.rename(columns={name: f"{when}_{name}" for name in _MEASURES})
+
+
+def _vectors(both: pd.DataFrame, when: str) -> pd.Series:
+    turns = np.exp(-1j * np.radians(both[f"{when}_phase_deg"]))
+    vectors: pd.Series = (both[f"{when}_amplitude_m"] * turns).fillna(0)
+    return vectors

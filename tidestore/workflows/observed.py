@@ -1,6 +1,7 @@
 """A station's good observations, read back for the science."""
 
 import hashlib
+import shlex
 
 import numpy as np
 import pyarrow as pa
@@ -34,7 +35,7 @@ def required_samples(
     if len(whole) == 0:
         raise InputError(
             f"{station_id} has no good observations. Add a record first:\n"
-            f"    tidestore ingest FILE --station {station_id}"
+            f"    tidestore ingest FILE --station {shlex.quote(station_id)}"
         )
     raise InputError(
         f"{station_id} has no good observations in that span. Choose one within its record, "

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from tidestore.errors import InputError
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.analysis import Recipe
+from tidestore.workflows.analysis import Analysis, Recipe
 from tidestore.workflows.staleness import Stale, current_analyses, stale_analyses
 from tidestore.workflows.stations import find_station
 
@@ -15,7 +15,7 @@ class Selection:
     """Stations by name or by a SQL condition on `stations`; with neither, the whole store.
 
     With a `recipe` they are analysed that way, unless they already are. Without, each stale
-    analysis follows its own, and a chosen station that has none gets the default.
+    analysis follows its own, and a chosen record that has none gets the default.
     """
 
     stations: Sequence[str] | None = None
@@ -36,6 +36,8 @@ class Selection:
         if named is not None:
             ids = {n if n in ids else find_station(snapshot, n).station_id for n in named}
         if self.where is not None:
+            if not self.where.strip():
+                raise InputError('The condition is empty. Give one such as "latitude > 30".')
             rows = snapshot.sql(f"select station_id from stations where (\n{self.where}\n)")
             ids &= set(rows["station_id"].to_pylist())
         return ids
@@ -64,9 +66,10 @@ def planned_analyses(
         if recipe := current[name].recipe:
             plan[name] = recipe, stale[name]
     # A condition takes in stations that have no record. Only one that is named should fail for it.
-    for name in (chosen or set()) & (records.keys() if selection.where else chosen or set()):
-        if name not in current:
-            plan[name] = selection.recipe or Recipe("auto"), "it has not been analysed"
+    asked = (chosen or set()) & records.keys() if selection.stations is None else chosen
+    for name in asked or ():
+        if name not in current or (name in records and _is_shipped(current[name])):
+            plan[name] = selection.recipe or Recipe("auto"), "its record has not been analysed"
         elif selection.recipe not in (None, current[name].recipe):
             plan[name] = selection.recipe, "another recipe was asked for"
     planned = []
@@ -77,6 +80,17 @@ def planned_analyses(
         what = Stale(name, "analysis", old.analysis_id if old else None, why)
         planned.append(Planned(what, name, recipe, None if lender == name else lender, ends))
     return sorted(planned, key=lambda each: (each.time_base, each.station_id))
+
+
+def unanalysed_records(snapshot: Snapshot) -> set[str]:
+    """The stations with a record, and no model but the catalogue's."""
+    recorded = set(snapshot.read("records")["station_id"].to_pylist())
+    current = current_analyses(snapshot, recorded)
+    return {name for name in recorded if name not in current or _is_shipped(current[name])}
+
+
+def _is_shipped(analysis: Analysis) -> bool:
+    return analysis.source_version is None
 
 
 def waves(planned: Sequence[Planned]) -> Iterator[list[Planned]]:

@@ -11,7 +11,7 @@ from tidestore.tables.snapshot import Snapshot
 from tidestore.times import Zone, checked_zone, to_index
 from tidestore.units import datum_words, length_symbol, metres_per
 from tidestore.workflows.analysis import Analysis, current_analysis
-from tidestore.workflows.datums import datum_offset
+from tidestore.workflows.datums import datum_name, datum_offset
 from tidestore.workflows.models import stored_model
 from tidestore.workflows.stations import Station
 
@@ -73,7 +73,7 @@ def predict(
         datum, offset_m = _usual_datum(snapshot, station, analysis, model)
     else:
         offset_m = datum_offset(snapshot, analysis, model, datum)
-        datum = datum.strip().upper()
+        datum = datum_name(datum)
     return Prediction(
         station, analysis, span, datum, offset_m, predicted_heights(model, span, offset_m)
     )

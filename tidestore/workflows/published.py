@@ -26,7 +26,9 @@ from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.times import HOUR, YEAR, Zone, checked_instant
 from tidestore.workflows.analysis import Analysis, current_analysis
+from tidestore.workflows.datums import datum_name
 from tidestore.workflows.definitions import constituent_definitions, digest_of
+from tidestore.workflows.ingest import check_station_id
 from tidestore.workflows.line_rows import line_rows
 from tidestore.workflows.methods import published
 from tidestore.workflows.methods.method import Fitted, method_named
@@ -49,6 +51,7 @@ def import_constants(
     message: str | None = None,
 ) -> tuple[Analysis, HarmonicModel]:
     """Make a file's constants the station's current ones, adding the station if it is new."""
+    check_station_id(station_id)
     snapshot = tables.snapshot()
     given = read_published(
         path,
@@ -167,12 +170,12 @@ def _on_datum(
     model: HarmonicModel, own_datum: str | None, mean_m: float | None, datum: str | None
 ) -> tuple[HarmonicModel, str | None]:
     """Put the model on the user's datum. A name alone can only label a mean that has none."""
-    datum = datum.strip().upper() if datum else None
+    datum = datum_name(datum) if datum else None
     if mean_m is not None:
         if not np.isfinite(mean_m):
             raise InputError(f"The mean level is {mean_m}. Give a number of metres.")
         return replace(model, mean_m=float(mean_m)), datum
-    if datum is not None and own_datum is not None and datum != own_datum.upper():
+    if datum is not None and own_datum is not None and datum != datum_name(own_datum):
         raise InputError(
             f"These constants give heights above {own_datum}. To put them on {datum}, "
             "give the mean level above it too, in metres, with --mean."

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tidestore.errors import ConflictError, InputError, TidestoreError
+from tidestore.errors import ConflictError, InputError, TidestoreError, note
 from tidestore.progress import Progress, silent
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
@@ -54,11 +54,13 @@ def reanalyse(
     snapshot = tables.snapshot()
     chosen = selection.station_ids(snapshot)
     planned = planned_analyses(snapshot, selection, chosen)
-    shared, runs = (
-        ([], []) if chosen is not None else (stale_shared(snapshot), stale_ocean_runs(snapshot))
-    )
+    redone = {each.station_id for each in planned}
+    if chosen is None:
+        shared, runs = stale_shared(snapshot), stale_ocean_runs(snapshot)
+    else:
+        # The plan takes in the stations that the chosen ones build on.
+        shared, runs, chosen = [], [], chosen | redone
     if dry_run:
-        redone = {each.station_id for each in planned}
         predictions = [stale for stale, _ in stale_predictions(snapshot, redone)]
         derived = _among(chosen, [*predictions, *stale_datum_sets(snapshot)])
         everything = [*shared, *(each.stale for each in planned), *derived, *runs]
@@ -73,6 +75,12 @@ def reanalyse(
             tables, "Refresh datums", stale_datum_sets(tables.snapshot()), refresh_datums
         )
     outcomes += [_repeated(tables, run, progress) for run in runs]
+    if failures := [each for each in outcomes if each.outcome == "failed"]:
+        first = failures[0]
+        note(
+            f"{len(failures):,} of {len(outcomes):,} failed. The first was the {first.what} "
+            f"of {first.station_id or 'the store'}: {first.remarks}"
+        )
     return _summary(outcomes)
 
 

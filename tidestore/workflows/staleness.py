@@ -8,16 +8,19 @@ import pandas as pd
 
 from tidestore.tables.snapshot import Snapshot
 from tidestore.units import datum_words
-from tidestore.workflows.analysis import Analysis
+from tidestore.workflows.analysis import Analysis, stored_analysis
 from tidestore.workflows.archive import Archived
 from tidestore.workflows.basis import current_basis
 from tidestore.workflows.datum_table import stale_datums
+from tidestore.workflows.datums import fixed_levels
 from tidestore.workflows.definitions import parameter_values, redefined_constituents
 from tidestore.workflows.inputs import stale_inputs
 from tidestore.workflows.inverses import stale_inverses
 from tidestore.workflows.methods.method import Job, method_named
 from tidestore.workflows.methods.secondary import moved_datums
 from tidestore.workflows.ocean.runs import stale_runs
+
+_SAME_LEVEL_M = 1e-6
 
 Reasons = Iterator[tuple[str, str]]
 """Stations, each with one reason why its analysis is stale."""
@@ -96,18 +99,32 @@ def stale_analyses(snapshot: Snapshot, current: Mapping[str, Analysis]) -> dict[
 
 
 def stale_predictions(snapshot: Snapshot, stale: Container[str]) -> list[tuple[Stale, Archived]]:
-    """The predictions, not yet superseded, of these stations or of analyses since replaced."""
+    """The predictions in force whose analysis is `stale` or replaced, or whose datum has moved."""
     current = set(snapshot.read("current_analyses")["analysis_id"].to_pylist())
     superseded = set(snapshot.read("superseded_predictions")["prediction_id"].to_pylist())
+    defining = set(snapshot.read("datums", where={"origin": "defined"})["station_id"].to_pylist())
     found = []
     for row in snapshot.read("archived_predictions").to_pylist():
         archived = Archived(**row)
-        replaced = archived.analysis_id not in current
-        if archived.prediction_id not in superseded and (replaced or archived.station_id in stale):
-            why = f"its analysis {'has been replaced' if replaced else 'is out of date'}"
-            what = Stale(archived.station_id, "prediction", archived.prediction_id, why)
-            found.append((what, archived))
+        if archived.prediction_id in superseded:
+            continue
+        if archived.analysis_id not in current:
+            why = "its analysis has been replaced"
+        elif archived.station_id in stale:
+            why = "its analysis is out of date"
+        elif archived.station_id in defining and _datum_has_moved(snapshot, archived):
+            why = f"the height of {archived.datum} has changed"
+        else:
+            continue
+        what = Stale(archived.station_id, "prediction", archived.prediction_id, why)
+        found.append((what, archived))
     return found
+
+
+def _datum_has_moved(snapshot: Snapshot, archived: Archived) -> bool:
+    zero = stored_analysis(snapshot, archived.station_id, archived.analysis_id).datum
+    level_m = fixed_levels(snapshot, archived.station_id, zero).get(archived.datum or "")
+    return level_m is not None and abs(level_m + archived.datum_offset_m) > _SAME_LEVEL_M
 
 
 def _by_record(snapshot: Snapshot, derived: Mapping[str, Analysis]) -> Reasons:

@@ -3,20 +3,25 @@
 import numpy as np
 import pandas as pd
 
+from tidestore.arrays import Instants, Mask
 from tidestore.errors import InputError, note
 from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import SECOND, checked_instant, to_instants
 from tidestore.units import datum_words
+from tidestore.waters.comparison import compare
 from tidestore.workflows.analysis import Analysis, stored_analysis
 from tidestore.workflows.archive import Archived
-from tidestore.workflows.datums import datum_offset
+from tidestore.workflows.datums import record_zero, rise_to_record
+from tidestore.workflows.methods.method import Job
 from tidestore.workflows.models import stored_model
-from tidestore.workflows.observed import instants_of, read_samples
+from tidestore.workflows.observed import instants_of
 from tidestore.workflows.predict import predicted_heights
+from tidestore.workflows.turning_points import observing, turns_of_job
 
 # Another machine's BLAS rounds differently, but by far less than this.
 _SAME_HEIGHT_M = 1e-6
+_SCORES = ["observation_count", "bias_m", "rms_m", "std_m", "time_bias_min", "time_rms_min"]
 
 
 def verify(snapshot: Snapshot, station_id: str, prediction_id: str | None = None) -> pd.DataFrame:
@@ -45,6 +50,7 @@ def _verified(snapshot: Snapshot, archived: Archived) -> dict[str, object]:
         "end_time": archived.end_time,
         "reproduced": difference_m <= _SAME_HEIGHT_M,
         "largest_difference_m": difference_m,
+        **dict.fromkeys(_SCORES, np.nan),
         **_scores(snapshot, archived, analysis, model),
     }
 
@@ -62,36 +68,67 @@ def _largest_difference(snapshot: Snapshot, archived: Archived, model: TideModel
 def _scores(
     snapshot: Snapshot, archived: Archived, analysis: Analysis, model: TideModel
 ) -> dict[str, float]:
-    """Observed minus predicted, leaving out the period that the model was fitted to."""
-    samples = read_samples(snapshot, archived.station_id, archived.span.start, archived.span.end)
-    unseen = np.ones(len(samples), bool)
-    if analysis.start_time and analysis.end_time:
-        first, last = checked_instant(analysis.start_time), checked_instant(analysis.end_time)
-        unseen = (samples.instants < first) | (samples.instants > last)
-    if not unseen.any():
-        return {"observation_count": 0, "bias_m": np.nan, "rms_m": np.nan, "std_m": np.nan}
-    errors = samples.heights_m[unseen] - model.heights_at(samples.instants[unseen])
-    offset_m = offset_to_record(snapshot, analysis, model)
-    if offset_m is None:
-        note(
-            f"The record cannot be referred to {datum_words(analysis.datum)}, "
-            "so only the scatter about the mean error is given."
-        )
-        offset_m = np.nan
-    return {
-        "observation_count": len(errors),
-        "bias_m": float(errors.mean()) - offset_m,
-        "rms_m": float(np.sqrt(np.mean((errors - offset_m) ** 2))),
-        "std_m": float(errors.std()),
-    }
-
-
-def offset_to_record(snapshot: Snapshot, analysis: Analysis, model: TideModel) -> float | None:
-    """What to add to a model's heights to compare them with the record; None if that is unknown."""
-    datum = snapshot.read("records", where={"station_id": analysis.station_id})["datum"][0].as_py()
-    if datum == analysis.datum:
-        return 0.0
+    """The mean, RMS and scatter of observed minus predicted; or no scores, and a note of why."""
+    job = observing(snapshot, archived.station_id, archived.span.start, archived.span.end)
+    if not len(job.observed) and not len(job.turning_points):
+        return {"observation_count": 0}
+    errors_of = _turn_errors if archived.span.step is None else _curve_errors
     try:
-        return None if datum is None else datum_offset(snapshot, analysis, model, datum)
-    except InputError:
-        return None
+        errors = errors_of(job, analysis, model)
+    except InputError as error:
+        note(f"Prediction {archived.prediction_id} is not scored. {error}")
+        return {"observation_count": 0}
+    heights_m = errors["height_error_m"]
+    referred_m = heights_m - _rise_m(snapshot, analysis)
+    scores = {
+        "observation_count": len(errors),
+        "bias_m": referred_m.mean(),
+        "rms_m": _rms(referred_m),
+        "std_m": heights_m.std(ddof=0),
+    }
+    if (minutes := errors.get("time_error_min")) is not None:
+        scores |= {"time_bias_min": minutes.mean(), "time_rms_min": _rms(minutes)}
+    return scores
+
+
+def _curve_errors(job: Job, analysis: Analysis, model: TideModel) -> pd.DataFrame:
+    unseen = _unseen(job.samples.instants, analysis)
+    predicted_m = model.heights_at(job.samples.instants[unseen])
+    return pd.DataFrame({"height_error_m": job.samples.heights_m[unseen] - predicted_m})
+
+
+def _turn_errors(job: Job, analysis: Analysis, model: TideModel) -> pd.DataFrame:
+    """A tide table is judged at high and low water, where corrections part it from its curve."""
+    errors = compare(turns_of_job(job), {"archived": model}, {"archived": 0.0}).errors
+    return errors[_unseen(to_instants(pd.DatetimeIndex(errors["time"])), analysis)]
+
+
+def _unseen(instants: Instants, analysis: Analysis) -> Mask:
+    """Which of these lie outside the period that the model was fitted to. Some must."""
+    first, last = analysis.start_time, analysis.end_time
+    if first is None or last is None:
+        return np.ones(len(instants), bool)
+    unseen = (instants < checked_instant(first)) | (instants > checked_instant(last))
+    if not unseen.any():
+        raise InputError(
+            f"All that was observed in its span lies in the period that was fitted, "
+            f"{first:%Y-%m-%d} to {last:%Y-%m-%d}, and would flatter it."
+        )
+    return unseen
+
+
+def _rise_m(snapshot: Snapshot, analysis: Analysis) -> float:
+    """The height of the model's zero above the record's; NaN if that is unknown."""
+    if analysis.datum == record_zero(snapshot, analysis.station_id):
+        return 0.0
+    if (rise_m := rise_to_record(snapshot, analysis)) is not None:
+        return rise_m
+    note(
+        f"Nothing ties the record to {datum_words(analysis.datum)}, "
+        "so only the scatter of the heights about their mean error is given."
+    )
+    return np.nan
+
+
+def _rms(errors: pd.Series) -> float:
+    return float(np.sqrt((errors**2).mean()))

@@ -11,6 +11,7 @@ from tidestore.cli.options import (
     CorrectionsOption,
     EndOption,
     FormatOption,
+    LimitOption,
     MethodOption,
     OutputOption,
     PlotOption,
@@ -85,9 +86,9 @@ def analyse(
     plot: PlotOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Fit a station's record, and store the model as its current one.
+    """Fit a station's record, and store the model.
 
-    An option that belongs to one method chooses that method.
+    It becomes the station's current one. An option that belongs to one method chooses that method.
     """
     from tidestore.times import checked_window
     from tidestore.workflows import analyse as analysing
@@ -125,16 +126,14 @@ def analyse(
 @app.command(epilog=example("constants Honolulu", "constants mayport --limit 10 --plot top.png"))
 def constants(
     station: StationArgument,
-    limit: Annotated[
-        int | None, Option("--limit", "-n", min=1, metavar="N", help="Only the largest N.")
-    ] = None,
+    limit: LimitOption = None,
     plot: PlotOption = None,
     format: FormatOption = None,
     output: OutputOption = None,
     version: VersionOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Print a station's current harmonic constants, the largest first."""
+    """Print a station's harmonic constants, the largest first."""
     from tidestore.workflows.analysis import current_analysis
     from tidestore.workflows.models import stored_constants
     from tidestore.workflows.predict import source_words, station_words

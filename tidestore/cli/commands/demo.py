@@ -36,7 +36,10 @@ def demo(
     ] = None,
     store: StoreOption = None,
 ) -> None:
-    """Analyse a year at Mayport, Florida, in a new store, and show what comes out."""
+    """Do the main job on a sample record, in a new store.
+
+    The record is a year of hourly heights at Mayport, Florida.
+    """
     from tidestore.store import Store
     from tidestore.workflows.creation import create_store
     from tidestore.workflows.sample import ingest_sample

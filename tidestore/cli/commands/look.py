@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tidestore.cli.opening import readable, writable
-from tidestore.cli.options import FormatOption, OutputOption, StoreOption, VersionOption, example
+from tidestore.cli.options import (
+    FormatOption,
+    LimitOption,
+    OutputOption,
+    StoreOption,
+    VersionOption,
+    example,
+)
 from tidestore.cli.output import show
 from tidestore.errors import InputError
 
@@ -63,7 +70,7 @@ def schema(
     version: VersionOption = None,
     store: StoreOption = None,
 ) -> None:
-    """List the tables, or one table's columns with their types, units and meanings."""
+    """List the tables, or describe one table's columns."""
     from tidestore.tables.schema import Schemas
 
     if files:
@@ -81,14 +88,15 @@ def schema(
 
 @app.command(epilog=example("log", "log --limit 5"))
 def log(
-    limit: Annotated[
-        int | None, typer.Option("--limit", "-n", min=1, metavar="N", help="Only the newest N.")
-    ] = None,
+    limit: LimitOption = None,
     format: FormatOption = None,
     output: OutputOption = None,
     store: StoreOption = None,
 ) -> None:
-    """List the store's versions, newest first, with the rows that each table gained or lost."""
+    """List the store's versions, newest first.
+
+    Each shows the rows that the tables gained or lost.
+    """
     import pandas as pd
 
     newest = readable(store).commit

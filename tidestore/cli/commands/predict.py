@@ -24,7 +24,7 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import chosen_format, say, show
+from tidestore.cli.output import for_people, say, show
 from tidestore.errors import InputError
 
 if TYPE_CHECKING:
@@ -141,7 +141,7 @@ def _deliver(
         exports.export_prediction(prediction, table, output)
         say(f"{heading}\n{footing}\nWrote {len(table):,} row(s) to {output}.")
         return
-    if chosen_format(format, output) is not Format.table:
+    if not for_people(format, output):
         table = table.assign(station_id=prediction.station.station_id, datum=prediction.datum)
     elif prediction.span.step is None:
         table = by_day(table)

@@ -31,7 +31,7 @@ class Layout(StrEnum):
 
 
 _BY_SUFFIX = {".json": Layout.json, ".tsv": Layout.table, ".ana": Layout.rijkswaterstaat}
-_NOT_TEXT = (".parquet", ".nc", ".xlsx", ".xls", ".gz", ".zip")
+_NOT_TEXT = (".parquet", ".nc")
 
 
 @app.command(
@@ -115,7 +115,10 @@ def export_constants(
     version: VersionOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Write a station's constants, with all that `import-constants` needs to read them back."""
+    """Write a station's constants to a file.
+
+    It holds all that `import-constants` needs to read them back.
+    """
     from tidestore.workflows.published import exported_constants
     from tidestore.workflows.stations import find_station
 

@@ -1,5 +1,7 @@
 """`status`, `reanalyse` and `diff`: what is stale, rebuilding it, and what moved."""
 
+from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -10,7 +12,9 @@ from tidestore.cli.options import (
     ConstituentsOption,
     CorrectionsOption,
     EndOption,
+    Format,
     FormatOption,
+    LimitOption,
     MethodOption,
     OutputOption,
     StartOption,
@@ -18,12 +22,14 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import progress_bar, show
+from tidestore.cli.output import for_people, progress_bar, show
 
 if TYPE_CHECKING:
     import pandas as pd
 
 app = typer.Typer()
+
+_MOST_LISTED = 60
 
 
 @app.command(epilog=example("status"))
@@ -34,11 +40,18 @@ def status(
     store: StoreOption = None,
 ) -> None:
     """List what is out of date, and why."""
+    from tidestore.workflows.planning import unanalysed_records
     from tidestore.workflows.staleness import stale_table
 
-    stale = stale_table(readable(store, version))
-    footing = f"Out of date: {_tally(stale)}. `tidestore reanalyse` rebuilds them."
-    show(stale, format, output, footing=footing if len(stale) else "Everything is up to date.")
+    snapshot = readable(store, version)
+    stale, waiting = stale_table(snapshot), len(unanalysed_records(snapshot))
+    advice = f"Out of date: {_tally(stale)}. `tidestore reanalyse` rebuilds them."
+    lines = [advice if len(stale) else "Everything is up to date."]
+    if waiting:
+        lines.append(
+            f"{waiting:,} record(s) have yet to be analysed: tidestore reanalyse --where true"
+        )
+    _show_things(stale, lines, format, output)
 
 
 @app.command(
@@ -73,10 +86,10 @@ def reanalyse(
     output: OutputOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Rebuild what is out of date, or analyse many stations at once.
+    """Rebuild what is out of date, or analyse many stations.
 
     Each stale analysis is repeated by its own recipe, and its archived predictions are superseded.
-    Chosen stations that have no analysis get their first; with --method or its options, all the
+    Chosen records that have no analysis get their first; with --method or its options, all the
     chosen stations get that recipe. If interrupted, run it again to resume.
     """
     from tidestore.times import checked_window
@@ -101,25 +114,27 @@ def reanalyse(
     ]
     if tables.version > before:
         lines.append(f"To see what moved: tidestore diff {before} {tables.version}")
-    show(summary, format, output, footing="\n".join(lines) or "There is nothing to do.")
+    _show_things(summary, lines or ["There is nothing to do."], format, output)
     if (summary["outcome"] == "failed").any():
         raise typer.Exit(1)
 
 
-@app.command(epilog=example("diff 2 3", "diff 2 3 --station mayport --output moved.csv"))
+@app.command(epilog=example("diff 2 3 --limit 20", "diff 2 3 --station mayport --output moved.csv"))
 def diff(
     before: Annotated[int, Argument(metavar="A", help="A version from `tidestore log`.")],
     after: Annotated[int, Argument(metavar="B", help="The version to compare it with.")],
     station: Annotated[
         str | None, Option("--station", metavar="STATION", help="Only this station.")
     ] = None,
+    limit: LimitOption = None,
     format: FormatOption = None,
     output: OutputOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Show which constants moved between two versions, the largest move first.
+    """Show which constants moved between two versions.
 
-    Z0 is the mean level. vector_change_m is the distance between the complex amplitudes.
+    The largest move comes first: vector_change_m is the distance between the complex amplitudes.
+    Z0 is the mean level.
     """
     from tidestore.workflows.differences import moved_constants
     from tidestore.workflows.stations import find_station
@@ -130,7 +145,25 @@ def diff(
     moved = moved_constants(old, new, station and find_station(newest, station).station_id)
     footing = f"{len(moved):,} constant(s) moved, at {moved['station_id'].nunique():,} station(s)."
     decimals = {name: 4 if name.endswith("_m") else 2 for name in moved.columns}
-    show(moved, format, output, footing=footing, decimals=decimals)
+    show(moved.iloc[:limit], format, output, footing=footing, decimals=decimals)
+
+
+def _show_things(
+    things: "pd.DataFrame", lines: list[str], format: Format | None, output: Path | None
+) -> None:
+    """People get a long list with one line for all the things that are alike."""
+    if len(things) > _MOST_LISTED and for_people(format, output):
+        alike = things.columns.drop(["station_id", "id"]).tolist()
+        stations = things.groupby(alike, sort=False)["station_id"]
+        things = stations.agg(count="size", stations=lambda ids: _some(ids.dropna())).reset_index()
+        things = things[["count", "what", "stations", *alike[1:]]]
+        lines = [*lines, "--format csv lists them one by one."]
+    show(things, format, output, footing="\n".join(lines))
+
+
+def _some(station_ids: Iterable[str]) -> str:
+    ids = list(dict.fromkeys(station_ids))
+    return ", ".join(ids[:3]) + (f" and {len(ids) - 3:,} more" if len(ids) > 3 else "")
 
 
 def _tally(rows: "pd.DataFrame") -> str:

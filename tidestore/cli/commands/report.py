@@ -16,6 +16,7 @@ from tidestore.cli.options import (
     example,
 )
 from tidestore.cli.output import say
+from tidestore.errors import InputError
 from tidestore.files import replacing
 
 app = typer.Typer()
@@ -43,6 +44,8 @@ def report(
     from tidestore.workflows.report import station_report
     from tidestore.workflows.stations import find_station
 
+    if output.suffix.lower() == ".pdf":
+        raise InputError("The report is HTML. Name it FILE.html, and print it from a browser.")
     snapshot = readable(store, version)
     found = find_station(snapshot, station)
     with replacing(output) as draft:

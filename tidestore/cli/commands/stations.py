@@ -7,15 +7,15 @@ import typer
 
 from tidestore.cli.opening import readable
 from tidestore.cli.options import (
-    Format,
     FormatOption,
+    LimitOption,
     OutputOption,
     PlotOption,
     StoreOption,
     VersionOption,
     example,
 )
-from tidestore.cli.output import chosen_format, say, show
+from tidestore.cli.output import for_people, say, show
 from tidestore.errors import InputError
 
 app = typer.Typer()
@@ -39,12 +39,12 @@ def stations(
     ] = None,
     near: Annotated[
         str | None,
-        typer.Option(metavar="LAT,LON", help="Nearest first. South and west are negative."),
+        typer.Option(
+            metavar="LAT,LON",
+            help=f"The nearest {_NEAREST}, unless --limit. South and west are negative.",
+        ),
     ] = None,
-    limit: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=1, help=f"Default: {_NEAREST} with --near, else all."),
-    ] = None,
+    limit: LimitOption = None,
     plot: PlotOption = None,
     format: FormatOption = None,
     output: OutputOption = None,
@@ -66,12 +66,10 @@ def stations(
 
         with chart_file(plot, MAP_SIZE) as figure:
             plot_stations(found, ax=figure.add_subplot(), near=position)
+    if for_people(format, output):
+        found = found.filter(_FOR_PEOPLE)
     if found.empty:
         say("No station matches. Try fewer words, or --near LAT,LON.")
-    if chosen_format(format, output) is Format.table and not (
-        output and output.suffix == ".parquet"
-    ):
-        found = found.filter(_FOR_PEOPLE)
     show(found, format, output, decimals={"latitude": 4, "longitude": 4})
 
 

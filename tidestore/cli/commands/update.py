@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(
     name="set",
-    help="Change a parameter, a constituent, or a station's constants, datum or offsets.",
+    help="Change a parameter, a constituent or a station.",
     epilog=example("set parameter moon_mass_ratio 0.0123", "set constants mayport M2=0.68,25.3"),
     no_args_is_help=True,
 )

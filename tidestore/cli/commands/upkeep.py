@@ -14,7 +14,10 @@ app = typer.Typer()
 
 @app.command(epilog=example("check"))
 def check(store: StoreOption = None) -> None:
-    """Test every file against its checksum, and name those missing, truncated or altered."""
+    """Name any file that is missing, truncated or altered.
+
+    Every file of every version is tested against its checksum.
+    """
     from tidestore.tables import upkeep
 
     with progress_bar() as progress:
@@ -57,9 +60,10 @@ def vacuum(
     ] = False,
     store: StoreOption = None,
 ) -> None:
-    """Remove the files that interrupted writers left behind; and history, only if told to.
+    """Remove orphaned files, and history only if told to.
 
-    Archived predictions, and all that reproduces them, are never removed.
+    Orphans are what interrupted writers left behind. Archived predictions, and all that
+    reproduces them, are never removed.
     """
     from tidestore.tables import upkeep
 

@@ -6,6 +6,7 @@ import typer
 
 from tidestore.cli.opening import readable
 from tidestore.cli.options import (
+    Format,
     FormatOption,
     OutputOption,
     StationArgument,
@@ -13,35 +14,61 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import show
-from tidestore.errors import StoreError
+from tidestore.cli.output import chosen_format, say, show
+from tidestore.errors import InputError, StoreError
 
 app = typer.Typer()
 
+_DECIMALS = {"largest_difference_m": 6, "coverage": 2}
 
-@app.command(epilog=example("verify mayport"))
+
+@app.command(epilog=example("verify mayport", "verify mayport --by-lead"))
 def verify(
     station: StationArgument,
     prediction: Annotated[
         str | None, typer.Option(metavar="ID", help="Only this archived prediction.")
     ] = None,
+    forecasts: Annotated[
+        bool, typer.Option("--forecasts", help="Only archived forecasts.")
+    ] = False,
+    by_lead: Annotated[
+        bool, typer.Option("--by-lead", help="Score the forecasts together, by lead time.")
+    ] = False,
     format: FormatOption = None,
     output: OutputOption = None,
     version: VersionOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Reproduce archived predictions, and score them against later observations.
+    """Reproduce and score archived predictions and forecasts.
 
-    Errors are observed minus predicted. The period that the model was fitted to is left out.
+    Errors are observed minus predicted. The period that a model was fitted to is left out.
     """
     from tidestore.workflows import verify as verifying
+    from tidestore.workflows.forecast_archive import verify_forecasts
     from tidestore.workflows.stations import find_station
 
+    if prediction and (forecasts or by_lead):
+        raise InputError("--prediction is not about forecasts. Leave out one or the other.")
     snapshot = readable(store, version)
-    table = verifying.verify(snapshot, find_station(snapshot, station).station_id, prediction)
-    show(table, format, output, decimals={"largest_difference_m": 6}, hide_empty=True)
-    if not table["reproduced"].all():
+    station_id = find_station(snapshot, station).station_id
+    has_predictions, has_forecasts = (
+        len(snapshot.read(table, where={"station_id": station_id})) > 0
+        for table in ("archived_predictions", "archived_forecasts")
+    )
+    tables = []
+    if prediction or not (forecasts or by_lead or (has_forecasts and not has_predictions)):
+        tables.append(verifying.verify(snapshot, station_id, prediction))
+    if forecasts or by_lead or (has_forecasts and not prediction):
+        tables.append(verify_forecasts(snapshot, station_id, by_lead=by_lead))
+    show(tables[0], format, output, decimals=_DECIMALS, hide_empty=True)
+    for second in tables[1:]:
+        if output is None and chosen_format(format, output) is Format.table:
+            print()
+            show(second, decimals=_DECIMALS, hide_empty=True)
+        else:
+            say(f"There are also {len(second):,} archived forecast(s): --forecasts lists them.")
+    if not all(table["reproduced"].all() for table in tables if "reproduced" in table):
         raise StoreError(
-            "Not every prediction can be reproduced from its lineage. The archived heights stand "
+            "Not everything archived can be reproduced from its lineage. The archived heights stand "
             "as they were. Run `tidestore check`, or use the release that made them."
         )
