@@ -212,3 +212,14 @@ def test_compare_scores_every_method_and_draws_them(store, run, tmp_path):
     assert abs(corrected["time_mean_min"]) < 0.01 < 5 < abs(basic["time_mean_min"])
     assert corrected["height_sd_cm"] < 1 < basic["height_sd_cm"]
     assert (tmp_path / "errors.png").stat().st_size > 10_000
+
+
+def test_a_table_of_turns_alone_is_told_what_it_can_give(store, run):
+    table = UPSTREAM.extremes("2020-01-01", "2020-02-01")[["time", "height_m", "kind"]]
+    table.to_csv("turns.csv", index=False)
+    run("ingest", "turns.csv", "--station", "quay")
+    with pytest.raises(ts.InputError, match="analyse quay --basis STATION"):
+        store.analyse("quay")
+    for datum, why in (("LAT", "comes from a model"), ("MSL", "alone do not give it")):
+        with pytest.raises(ts.InputError, match=why):
+            store.datums("quay", datum=datum)

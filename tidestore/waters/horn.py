@@ -70,7 +70,7 @@ def _check_length(instants: Instants) -> None:
         raise InputError(
             f"The record covers {days:,} days. Horn's method needs {_FEWEST_YEARS} years' worth, "
             "because folding puts K1 and N2 only one cycle in 8.85 years apart. "
-            "Use the harmonic method."
+            "Use the harmonic method, or correct a neighbour's tide."
         )
     if (years := np.ptp(instants) / YEAR) < _NODAL_YEARS:
         note(

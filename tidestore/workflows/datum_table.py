@@ -28,6 +28,10 @@ from tidestore.workflows.turning_points import observing, turns_of_job
 Row = dict[str, Any]
 
 _COLUMNS = ["station_id", "origin", "datum", "height_m", "zero", "start_time", "end_time"]
+_WHY_LACKING = {
+    "MSL": "high and low waters alone do not give it",
+    **dict.fromkeys(["HAT", "LAT"], "that comes from a model, so analyse the station first"),
+}
 
 
 def datum_table(
@@ -152,8 +156,9 @@ def _referred(
     name = datum_name(datum) if datum is not None else chart if chart in levels[usual] else usual
     if datum is not None and name not in levels[usual]:
         if name in TIDAL_DATUMS:
+            why = _WHY_LACKING.get(name, "it takes a fortnight of a semidiurnal tide")
             raise InputError(
-                f"{station.station_id} has no {TIDAL_DATUMS[name]} ({name}). "
+                f"{station.station_id} has no {TIDAL_DATUMS[name]} ({name}): {why}. "
                 f"Choose from: {', '.join(levels[usual])}."
             )
         raise unknown_datum(snapshot, station.station_id, str(name), usual)

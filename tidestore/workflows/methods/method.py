@@ -8,7 +8,7 @@ from typing import Any, Protocol, cast
 
 import pyarrow as pa
 
-from tidestore.errors import StoreError
+from tidestore.errors import InputError, StoreError
 from tidestore.model import TideModel
 from tidestore.samples import Samples
 from tidestore.tables.snapshot import Snapshot
@@ -50,6 +50,12 @@ class Job:
         """The same, or a refusal if there are none."""
         if len(self.observed):
             return self.observed
+        if len(self.turning_points):
+            raise InputError(
+                f"{self.station_id} has high and low waters, but no heights between them. Correct "
+                "a neighbour's tide to them, or with eight years of them use --method horn:\n"
+                f"    tidestore analyse {self.station_id} --basis STATION"
+            )
         return required_samples(self.snapshot, self.station_id, self.recipe.start, self.recipe.end)
 
     @cached_property
