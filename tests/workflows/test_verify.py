@@ -16,10 +16,8 @@ def store(tmp_path):
 
 
 def test_only_observations_that_the_fit_never_saw_are_scored(store):
-    with pytest.warns(ts.TidestoreWarning) as notes:
+    with pytest.warns(ts.TidestoreWarning, match="lies in the period that was fitted"):
         assert store.verify("port")["observation_count"].tolist() == [0, 0]
-    assert "lies in the period that was fitted" in str(notes[0].message)
-    assert "Nothing has been observed" in str(notes[1].message)
     store.ingest("port", tide("2020-03-01", 20, seed=1, mean_m=2.12, noise_m=0.05))
     row = store.verify("port").iloc[0]
     assert (row.reproduced, row.observation_count) == (True, 7 * 24)

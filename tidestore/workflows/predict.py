@@ -69,11 +69,7 @@ def predict(
     """Predict above `datum`; by default the station's chart datum, or else the model's own."""
     analysis = current_analysis(snapshot, station.station_id)
     model = stored_model(snapshot, analysis)
-    if datum is None:
-        datum, offset_m = _usual_datum(snapshot, station, analysis, model)
-    else:
-        offset_m = datum_offset(snapshot, analysis, model, datum)
-        datum = datum_name(datum)
+    datum, offset_m = chosen_datum(snapshot, station, analysis, model, datum)
     return Prediction(
         station, analysis, span, datum, offset_m, predicted_heights(model, span, offset_m)
     )
@@ -112,9 +108,12 @@ def source_words(station: Station) -> str:
     return "\n".join(filter(None, lines))
 
 
-def _usual_datum(
-    snapshot: Snapshot, station: Station, analysis: Analysis, model: TideModel
+def chosen_datum(
+    snapshot: Snapshot, station: Station, analysis: Analysis, model: TideModel, datum: str | None
 ) -> tuple[str | None, float]:
+    """The name of the zero to give heights above, and what to add to the model's for that."""
+    if datum is not None:
+        return datum_name(datum), datum_offset(snapshot, analysis, model, datum)
     if station.chart_datum is not None:
         try:
             return station.chart_datum, datum_offset(snapshot, analysis, model, station.chart_datum)
