@@ -40,10 +40,9 @@ def test_a_prior_is_one_more_observation_of_each_coefficient():
     np.testing.assert_allclose(found.coefficients, expected)
 
 
-def test_inverse_and_determinant_are_numpys():
+def test_the_inverse_is_numpys():
     matrix = normal_equations(*problem(3)).matrix
     np.testing.assert_allclose(factorise(matrix).inverse(), np.linalg.inv(matrix))
-    assert factorise(matrix).log_determinant == pytest.approx(np.linalg.slogdet(matrix)[1])
 
 
 @pytest.mark.parametrize("multiple", [0.0, 3.0])

@@ -60,10 +60,6 @@ class Factorisation:
     lower: Floats
     scale: Floats
 
-    @property
-    def log_determinant(self) -> float:
-        return 2 * float(np.log(np.diag(self.lower) * self.scale).sum())
-
     def solve(self, right_side: Floats) -> Floats:
         """The solution for one right side, or for one in each column."""
         from scipy.linalg import cho_solve

@@ -1,5 +1,6 @@
 """Every datum of a station, from every source, above one zero."""
 
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -79,10 +80,14 @@ def stale_datums(snapshot: Snapshot) -> list[tuple[str, str]]:
     return [(row["station_id"], reasons[row["origin"]]) for row in _stale(snapshot)]
 
 
-def refresh_datums(transaction: Transaction, snapshot: Snapshot) -> None:
+def refresh_datums(
+    transaction: Transaction, snapshot: Snapshot, stations: Container[str] | None = None
+) -> None:
     """Work out stale datums again: a model's from the current one, and others over their period."""
     for row in _stale(snapshot):
         station_id, origin = row["station_id"], row["origin"]
+        if stations is not None and station_id not in stations:
+            continue
         if origin == "model":
             rows = _model_rows(snapshot, station_id)
         else:
