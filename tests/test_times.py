@@ -65,7 +65,14 @@ def test_an_empty_span_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("step", "seconds"), [("10min", 600), ("1H", 3600), ("2d", 172800), (dt.timedelta(0, 30), 30)]
+    ("step", "seconds"),
+    [
+        ("10min", 600),
+        ("1H", 3600),
+        ("2d", 172800),
+        (pd.offsets.Minute(6), 360),
+        (dt.timedelta(0, 30), 30),
+    ],
 )
 def test_steps(step, seconds):
     assert checked_step(step) == seconds * 10**6

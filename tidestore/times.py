@@ -19,7 +19,7 @@ YEAR = round(365.25 * DAY)
 
 Time: TypeAlias = str | dt.date | np.datetime64
 Zone: TypeAlias = str | dt.tzinfo
-Step: TypeAlias = str | dt.timedelta | np.timedelta64
+Step: TypeAlias = str | dt.timedelta | np.timedelta64 | pd.offsets.Tick
 Window: TypeAlias = tuple[int | None, int | None]
 Times: TypeAlias = Any
 """A DatetimeIndex, or anything that pandas makes one of. It must have a time zone."""
@@ -116,7 +116,7 @@ def checked_step(step: Step) -> int:
         if not re.search(r"[a-z:]", step, re.IGNORECASE):
             raise refusal
         step = re.sub(r"(?<=[\d ])d$", "D", re.sub(r"(?<=[\d ])H$", "h", step.strip()))
-    elif not isinstance(step, dt.timedelta | np.timedelta64):
+    elif not isinstance(step, dt.timedelta | np.timedelta64 | pd.offsets.Tick):
         raise refusal
     try:
         microseconds = int(pd.Timedelta(step) // pd.Timedelta(microseconds=1))

@@ -2,10 +2,12 @@ import io
 import json
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import tidestore as ts
+from tests.synthetic import tide
 from tidestore.shipped import CATALOGUE
 
 TIMES = pd.date_range("2027-01-01", periods=200, freq="5h", tz="UTC")
@@ -79,6 +81,23 @@ def test_the_default_predictor_goes_out_and_comes_back_with_its_unnamed_lines(ru
     named = run("export-constants", "mayport", "--named-only")
     assert "mm RMS" in named.stderr
     assert "line" not in named.stdout
+
+
+@pytest.mark.filterwarnings("ignore::tidestore.TidestoreWarning")
+@pytest.mark.parametrize(
+    ("options", "tolerance_m"), [({"trend": True}, 1e-6), ({"basis": "lender"}, 0.1)]
+)
+def test_an_export_is_on_the_level_that_its_station_predicts(run, store, options, tolerance_m):
+    store = store()
+    store.ingest("lender", tide(days=90, mean_m=0))
+    store.analyse("lender", constituents=["M2", "S2", "K1", "O1"])
+    rising = tide(days=90, mean_m=5, scale=1.2) + np.linspace(0, 0.2, 90 * 24)
+    store.ingest("quay", rising)
+    model = store.analyse("quay", **options)
+    run("export-constants", "quay", "--output", "quay.csv")
+    later = tide("2020-04-01", 15).index
+    differences_m = ts.read_constants("quay.csv").predict(later) - model.predict(later)
+    assert np.sqrt((differences_m**2).mean()) < tolerance_m
 
 
 def test_users_text_never_starts_a_cell_as_a_formula(run, store):

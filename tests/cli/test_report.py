@@ -49,6 +49,14 @@ def test_a_catalogue_station_needs_no_record_and_no_store(run, station):
     assert "Data coverage" not in text
 
 
+def test_a_station_with_no_tide_still_has_a_report(run):
+    store = ts.Store.create("tides", catalogue=False)
+    store.ingest("lake", tide(scale=0, noise_m=0))
+    store.set_constants("lake", {"M2": (0, 0)}, mean_m=2)
+    run("report", "lake", "--output", "lake.html")
+    assert {"Datums", "Data coverage"} <= set(Page("lake.html").text)
+
+
 def test_a_bad_month_is_refused_and_writes_nothing(run, tmp_path):
     assert (
         "2027-06" in run("report", "Honolulu", "-o", "p.html", "--month", "June", fails=True).stderr

@@ -121,8 +121,9 @@ def test_history_goes_only_when_given_up(three_versions):
     assert not upkeep.check(tables).faults
     with pytest.raises(InputError, match="given up by vacuum"):
         upkeep.restore(tables, 2)
-    with pytest.raises(InputError, match="At least one"):
-        upkeep.vacuum(tables, keep_versions=0)
+    for count in (0, 1.5):
+        with pytest.raises(InputError, match="At least one"):
+            upkeep.vacuum(tables, keep_versions=count)
     with pytest.raises(ConflictError, match="given up by vacuum"):
         old.read("items")
     with pytest.raises(ConflictError, match="given up by vacuum"):

@@ -168,6 +168,15 @@ def test_a_datum_that_moves_supersedes_the_predictions_above_it(store):
     assert new["height_m"].to_numpy() == pytest.approx(old.to_numpy() - 0.1)
 
 
+def test_a_chosen_station_has_its_datums_refreshed_and_the_others_wait(store):
+    for name in ("lunar", "solar"):
+        store.datums(name)
+        store.ingest(name, tide("2020-01-10", 1, seed=9))
+    planned = store.reanalyse(["lunar"], dry_run=True)
+    assert set(store.reanalyse(["lunar"])["what"]) == set(planned["what"]) >= {"datums"}
+    assert stale(store) == {("solar", "analysis"), ("solar", "datums")}
+
+
 def test_a_diff_of_versions_with_the_same_constants_is_empty(store):
     before = store.version
     moved = store.diff(before, store.set_parameter("moon_mass_ratio", 0.0123))
@@ -235,6 +244,8 @@ def test_two_writers_of_the_same_result_do_not_conflict(store, monkeypatch):
     [
         {"method": "harmonic"},
         {"workers": 0},
+        {"workers": 1.5},
+        {"stations": 5},
         {"where": " "},
         {"stations": ["nowhere"]},
         {"where": "true); drop table stations; --"},

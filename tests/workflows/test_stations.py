@@ -101,6 +101,7 @@ def test_search_measures_across_the_date_line_and_skips_unplaced_stations():
     assert list(found["distance_km"]) == pytest.approx([111.195, 277.988], abs=0.001)
 
 
-def test_search_refuses_a_longitude_given_first():
+@pytest.mark.parametrize("near", [(-157.9, 21.3), "21.3,-157.9", 21.3])
+def test_search_refuses_what_is_not_a_latitude_and_a_longitude(near):
     with pytest.raises(InputError, match=re.escape("latitude first")):
-        search_stations(shipped_catalogue(), near=(-157.9, 21.3))
+        search_stations(shipped_catalogue(), near=near)

@@ -1,3 +1,4 @@
+import numpy as np
 import pint
 import pytest
 
@@ -68,6 +69,14 @@ def test_two_writers_cannot_share_a_revision(store, monkeypatch):
         set_constituent(tables, "K1", {"phase_deg": 2})
 
 
+def test_setting_a_constant_keeps_the_level_at_which_a_trend_ended(store):
+    store.ingest("port", tide(days=60) + np.linspace(0, 0.2, 60 * 24))
+    store.analyse("port", constituents=["M2", "S2", "K1", "O1"], trend=True)
+    with pytest.warns(ts.TidestoreWarning):
+        store.set_constants("port", {"M4": (0.01, 0)})
+    assert store.model("port").mean_m == pytest.approx(2.2, abs=0.005)
+
+
 def test_setting_one_constant_keeps_the_others(store):
     store.ingest("port", tide())
     fitted = store.analyse("port", constituents=["M2", "S2", "LAMBDA2"])
@@ -83,7 +92,9 @@ def test_setting_one_constant_keeps_the_others(store):
     assert store.set_constants("port", model.constants) == store.version == 4
 
 
-@pytest.mark.parametrize("constants", [{}, {"M2": 1}, {"M2": (-1, 0)}, {"M99": (1, 0)}, ["M2"]])
+@pytest.mark.parametrize(
+    "constants", [{}, {"M2": 1}, {"M2": (-1, 0)}, {"M2": (171, 0)}, {"M99": (1, 0)}, ["M2"]]
+)
 def test_bad_constants_are_refused(store, constants):
     store.ingest("port", tide())
     with pytest.raises(ts.InputError):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from numbers import Integral
 from pathlib import Path
 
 from tidestore.errors import InputError, note
@@ -118,14 +119,16 @@ def restore(tables: Tables, version: int, *, message: str | None = None) -> int:
 
 def vacuum(tables: Tables, *, keep_versions: int | None = None, dry_run: bool = False) -> Vacuumed:
     """Remove files that no version needs, first giving up all but the newest versions if told."""
-    if keep_versions is not None and keep_versions < 1:
-        raise InputError(f"At least one version must be kept, not {keep_versions}.")
+    if keep_versions is not None and not (
+        isinstance(keep_versions, Integral) and keep_versions >= 1
+    ):
+        raise InputError(f"At least one whole version must be kept, not {keep_versions!r}.")
     log = tables.log
     # Writers make files only while they hold the lock, so none of those found here is pending.
     with disk.writing(tables.folder):
         commits = list(_verified_commits(log))
         head = commits[-1]
-        oldest = max(head.oldest, head.version + 1 - (keep_versions or head.version))
+        oldest = max(head.oldest, head.version + 1 - int(keep_versions or head.version))
         after = head.followed_by(f"Give up history before version {oldest}", head.tables, {})
         after = replace(after, oldest=oldest)
         needed = _files_of(log, [each for each in commits if after.retains(each.version)])

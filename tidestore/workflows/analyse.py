@@ -39,10 +39,11 @@ def checked_recipe(
     """Make a recipe of what the user asked for. An option that is None was not given."""
     given = {name: value for name, value in options.items() if value is not None}
     method = _method_for(choice(method, ANALYSING, "method"), set(given))
+    given, correction_terms = json.loads(json.dumps([given, correction_terms], default=_plain))
     return Recipe(
         method,
         *window,
-        options=json.loads(json.dumps(given, default=_plain)),
+        options=given,
         corrections=bool(corrections) or correction_terms is not None or method == "borrowed",
         correction_terms=correction_terms,
     )

@@ -1,6 +1,6 @@
 """Which stations a re-analysis takes, by which recipe, and in what order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from tidestore.errors import InputError
@@ -32,8 +32,9 @@ class Selection:
                 )
             return None
         ids = set(snapshot.read("stations", columns=["station_id"])["station_id"].to_pylist())
-        named = [self.stations] if isinstance(self.stations, str) else self.stations
-        if named is not None:
+        if self.stations is not None:
+            several = isinstance(self.stations, Iterable) and not isinstance(self.stations, str)
+            named = map(str, self.stations if several else [self.stations])
             ids = {n if n in ids else find_station(snapshot, n).station_id for n in named}
         if self.where is not None:
             if not self.where.strip():

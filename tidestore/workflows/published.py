@@ -25,14 +25,15 @@ from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.times import HOUR, YEAR, Zone, checked_instant
+from tidestore.waters.corrected import uncorrected
 from tidestore.workflows.analysis import Analysis, current_analysis
 from tidestore.workflows.datums import datum_name
 from tidestore.workflows.definitions import constituent_definitions, digest_of
 from tidestore.workflows.ingest import check_station_id
 from tidestore.workflows.line_rows import line_rows
 from tidestore.workflows.methods import published
-from tidestore.workflows.methods.method import Fitted, method_named
-from tidestore.workflows.models import analysis_rows, now, stage_analyses
+from tidestore.workflows.methods.method import Fitted
+from tidestore.workflows.models import analysis_rows, now, stage_analyses, stored_model
 from tidestore.workflows.stations import Station
 
 _SAME_HEIGHTS_M = 0.0005
@@ -130,9 +131,10 @@ def exported_constants(
             f"{station.name} is a secondary port: it has offsets, and no constants of its own. "
             f"Export those of its reference station, {analysis.basis_station_id}."
         )
-    model = method_named(analysis.method).rebuild(snapshot, analysis)
+    model = uncorrected(stored_model(snapshot, analysis))
     constituents = constituent_definitions(snapshot, analysis.constituents_revision).table
     listing = listing_of(model, analysis.convention, analysis.datum, station.name)
+    listing = replace(listing, mean=lasting_mean_m(model))
     epoch = checked_instant(analysis.end_time or now())
     if not named_only:
         lines = _unnamed_lines(model, published_of(listing, constituents).named, epoch)
@@ -140,6 +142,13 @@ def exported_constants(
     text = write(listing)
     _note_differences(analysis, model, published_of(parsed(text), constituents), epoch)
     return text
+
+
+def lasting_mean_m(model: TideModel) -> float:
+    """The level that a model predicts about once its record has ended, which a trend moves."""
+    if not isinstance(model, HarmonicModel) or model.trend is None:
+        return float(model.mean_m)
+    return float(model.mean_m + model.trend.heights_at(np.array([model.trend.end]))[0])
 
 
 def _unnamed_lines(model: TideModel, named: HarmonicModel, epoch: int) -> Lines:
@@ -155,7 +164,7 @@ def _note_differences(analysis: Analysis, model: TideModel, export: Published, e
         note(
             f"This {analysis.method} model is more than its named constants: their heights differ "
             f"from its by {1000 * rms_m:.1f} mm RMS. For named constants that lose nothing, "
-            "export an analysis made with --method harmonic and no trend."
+            "export an analysis made with --method harmonic."
         )
     if len(export.lines):
         note(

@@ -5,6 +5,7 @@ is always worked out from the store, so an interrupted run resumes by being run 
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -70,17 +71,10 @@ def reanalyse(
         outcomes += _analysed(tables, pool, planned, progress)
         failed = {str(each.station_id) for each in outcomes if each.outcome == "failed"}
         outcomes += _superseded(tables, pool, chosen, failed, progress)
-    if chosen is None:
-        outcomes += _mended(
-            tables, "Refresh datums", stale_datum_sets(tables.snapshot()), refresh_datums
-        )
+    datums = _among(chosen, stale_datum_sets(tables.snapshot()))
+    outcomes += _mended(tables, "Refresh datums", datums, partial(refresh_datums, stations=chosen))
     outcomes += [_repeated(tables, run, progress) for run in runs]
-    if failures := [each for each in outcomes if each.outcome == "failed"]:
-        first = failures[0]
-        note(
-            f"{len(failures):,} of {len(outcomes):,} failed. The first was the {first.what} "
-            f"of {first.station_id or 'the store'}: {first.remarks}"
-        )
+    _note_failures(outcomes)
     return _summary(outcomes)
 
 
@@ -121,11 +115,8 @@ def _mended(
 ) -> list[Outcome]:
     if not stale:
         return []
-    snapshot = tables.snapshot()
-    transaction = tables.transaction(message, base=snapshot)
     try:
-        mend(transaction, snapshot)
-        transaction.commit()
+        tables.commit(message, tables.snapshot(), mend)
     except (InputError, ConflictError) as error:
         return [Outcome(*each, "failed", str(error)) for each in stale]
     return [Outcome(*each, "done") for each in stale]
@@ -152,6 +143,16 @@ def _among(chosen: set[str] | None, stale: list[Stale]) -> list[Stale]:
 
 def _outcome(stale: Stale, attempt: Attempt[Any]) -> Outcome:
     return Outcome(*stale, "failed" if attempt.made is None else "done", attempt.remarks)
+
+
+def _note_failures(outcomes: list[Outcome]) -> None:
+    """A script that never looks at the summary must still hear of them."""
+    if failures := [each for each in outcomes if each.outcome == "failed"]:
+        first = failures[0]
+        note(
+            f"{len(failures):,} of {len(outcomes):,} failed. The first was the {first.what} "
+            f"of {first.station_id or 'the store'}: {first.remarks}"
+        )
 
 
 def _summary(outcomes: list[Outcome]) -> pd.DataFrame:

@@ -146,7 +146,10 @@ def _constants(snapshot: Snapshot, analysis: Analysis, unit: str) -> Iterator[Se
 
 
 def _datums(snapshot: Snapshot, tides: Prediction, unit: str) -> Section:
-    levels = datum_table(snapshot, tides.station, datum=tides.datum)
+    try:
+        levels = datum_table(snapshot, tides.station, datum=tides.datum)
+    except InputError as error:
+        return Section("Datums", f"There are none. {error}")
     # Levels that nothing ties to the table's zero would mislead beside the others.
     tied = levels[levels["zero"].fillna("") == (tides.datum or "")]
     table = tied.pivot(index="datum", columns="origin", values="height_m") / metres_per(unit)

@@ -3,6 +3,7 @@
 import difflib
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -94,14 +95,19 @@ def search_stations(
     frame = frame.astype({"latitude": float, "longitude": float})
     if near is None:
         return frame
-    latitude, longitude = near
-    if not (abs(latitude) <= 90 and -180 <= longitude <= 360):
-        raise InputError(
-            f"{latitude:g},{longitude:g} is not a position. Give the latitude first, from -90 "
-            "to 90, then the longitude, with south and west negative: 50.1,-5.5."
-        )
-    frame["distance_km"] = distances_km(stations, latitude, longitude)
+    frame["distance_km"] = distances_km(stations, *_checked_position(near))
     return frame.dropna(subset="distance_km").sort_values("distance_km", ignore_index=True)
+
+
+def _checked_position(position: tuple[float, float]) -> tuple[float, float]:
+    with suppress(TypeError, ValueError):
+        latitude, longitude = position
+        if abs(latitude) <= 90 and -180 <= longitude <= 360:
+            return latitude, longitude
+    raise InputError(
+        f"{position!r} is not a position. Give two numbers: the latitude first, from -90 to 90, "
+        "then the longitude, with south and west negative."
+    )
 
 
 def _stations(snapshot: Snapshot, ids: list[str] | None = None) -> list[Station]:

@@ -3,31 +3,43 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from tidestore.astronomy.ephemerides import EPHEMERIDES
 from tidestore.errors import InputError, choice, note
+from tidestore.formats.constants import LARGEST_AMPLITUDE_M
 from tidestore.harmonic.model import HarmonicModel
 from tidestore.ocean import presets
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.units import convert
+from tidestore.waters.corrected import uncorrected
 from tidestore.workflows import inputs
-from tidestore.workflows.analysis import Analysis, current_analysis
+from tidestore.workflows.analysis import current_analysis
 from tidestore.workflows.definitions import (
     constituent_definitions,
     parameter_values,
     redefined_constituents,
 )
-from tidestore.workflows.models import stored_constants
-from tidestore.workflows.published import stage_constants
+from tidestore.workflows.models import stored_constants, stored_model
+from tidestore.workflows.published import lasting_mean_m, stage_constants
 from tidestore.workflows.stations import find_station
 
 Constants = pd.DataFrame | Mapping[str, tuple[float, float]]
+Pairs = dict[str, tuple[float, float]]
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
+
+
+class _Kept(NamedTuple):
+    """What a station's model hands on to the constants that are set in its place."""
+
+    lines: Pairs
+    convention: str = "potential"
+    mean_m: float = 0.0
+    datum: str | None = None
 
 
 def set_parameter(tables: Tables, name: str, value: Any, message: str | None = None) -> int:
@@ -81,33 +93,28 @@ def set_constants(
     """Set some of a station's constants, and keep the rest, as a new current analysis."""
     snapshot = tables.snapshot()
     station_id = find_station(snapshot, station).station_id
-    table = constituent_definitions(snapshot).table
-    if len(snapshot.read("current_analyses", where={"station_id": station_id})):
-        current = current_analysis(snapshot, station_id)
-        kept = _kept_constants(snapshot, current)
-        convention, datum, usual_mean_m = current.convention, current.datum, current.mean_m
-    else:
-        kept, convention, datum, usual_mean_m = {}, "potential", None, 0.0
-        if mean_m is None:
-            datum = "MSL"
+    given = _pairs(constants)
+    if not given and mean_m is None:
+        raise InputError("Nothing is to change. Give a constituent's constants, or the mean level.")
+    kept = _kept(snapshot, station_id) or _Kept({}, datum="MSL" if mean_m is None else None)
 
-    def model_of(lines: Mapping[str, tuple[float, float]]) -> HarmonicModel:
+    def model_of(lines: Pairs) -> HarmonicModel:
         return HarmonicModel.from_constants(
             lines,
             [amplitude_m for amplitude_m, _ in lines.values()],
             [phase_deg for _, phase_deg in lines.values()],
-            convention=convention,
-            mean_m=usual_mean_m if mean_m is None else mean_m,
-            table=table,
+            convention=kept.convention,
+            mean_m=kept.mean_m if mean_m is None else mean_m,
+            table=constituent_definitions(snapshot).table,
         )
 
-    given = _pairs(constants)
-    if not given and mean_m is None:
-        raise InputError("Nothing is to change. Give a constituent's constants, or the mean level.")
-    names = [line.name for line in model_of(given).constituents]
-    model = model_of(kept | dict(zip(names, given.values(), strict=True)))
+    new = model_of(given)
+    if (largest_m := new.amplitudes_m.max(initial=0)) > LARGEST_AMPLITUDE_M:
+        raise InputError(f"No tide has an amplitude of {largest_m:g} m. Give amplitudes in metres.")
+    names = [line.name for line in new.constituents]
+    model = model_of(kept.lines | dict(zip(names, given.values(), strict=True)))
     transaction = tables.transaction(message or f"Set the constants of {station_id}", base=snapshot)
-    stage_constants(transaction, snapshot, station_id, model, datum)
+    stage_constants(transaction, snapshot, station_id, model, kept.datum)
     return transaction.commit()
 
 
@@ -124,7 +131,7 @@ def _number(name: str, value: Any, unit: str) -> float:
     )
 
 
-def _pairs(constants: Constants) -> dict[str, tuple[float, float]]:
+def _pairs(constants: Constants) -> Pairs:
     try:
         if not isinstance(constants, pd.DataFrame):
             return {name: (amplitude, phase) for name, (amplitude, phase) in constants.items()}
@@ -141,14 +148,17 @@ def _pairs(constants: Constants) -> dict[str, tuple[float, float]]:
     return given
 
 
-def _kept_constants(snapshot: Snapshot, current: Analysis) -> dict[str, tuple[float, float]]:
+def _kept(snapshot: Snapshot, station_id: str) -> _Kept | None:
+    if len(snapshot.read("current_analyses", where={"station_id": station_id})) == 0:
+        return None
+    current = current_analysis(snapshot, station_id)
     if current.basis_station_id not in (None, current.station_id):
         raise InputError(
             f"The tide of {current.station_id} is derived from {current.basis_station_id}. "
             "Set the constants there, or import a whole set with import-constants."
         )
-    kept = _pairs(stored_constants(snapshot, current))
-    if redefined := redefined_constituents(snapshot, current.constituents_revision) & set(kept):
+    lines = _pairs(stored_constants(snapshot, current))
+    if redefined := redefined_constituents(snapshot, current.constituents_revision) & set(lines):
         note(f"The constants of {', '.join(sorted(redefined))} now refer to a newer definition.")
     if current.recipe is not None or "unnamed_lines" in current.details:
         note(
@@ -156,4 +166,5 @@ def _kept_constants(snapshot: Snapshot, current: Analysis) -> dict[str, tuple[fl
             "limits, and whatever it holds beyond its constants, are not carried over, and "
             "re-analysis will leave them as they are."
         )
-    return kept
+    mean_m = lasting_mean_m(uncorrected(stored_model(snapshot, current)))
+    return _Kept(lines, current.convention, mean_m, current.datum)

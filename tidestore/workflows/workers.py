@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack
 from importlib import import_module
+from numbers import Integral
 from typing import Any, Self, TypeVar
 
 from tidestore.errors import InputError, TidestoreError
@@ -19,8 +20,8 @@ class Workers:
     """A pool that starts when there is first more than one batch for it."""
 
     def __init__(self, count: int | None, scheduler: str | None) -> None:
-        if count is not None and count < 1:
-            raise InputError(f"There cannot be {count} workers. Ask for one or more.")
+        if count is not None and not (isinstance(count, Integral) and count >= 1):
+            raise InputError(f"There cannot be {count!r} workers. Ask for one or more.")
         if count is not None and scheduler is not None:
             raise InputError(
                 "A cluster has its own workers. Give workers or a scheduler, not both."
