@@ -69,6 +69,6 @@ def verify(
             say(f"There are also {len(second):,} archived forecast(s): --forecasts lists them.")
     if not all(table["reproduced"].all() for table in tables if "reproduced" in table):
         raise StoreError(
-            "Not everything archived can be reproduced from its lineage. The archived heights stand "
-            "as they were. Run `tidestore check`, or use the release that made them."
+            "Not everything archived can be reproduced from its lineage. The archived heights "
+            "stand as they were. Run `tidestore check`, or use the release that made them."
         )

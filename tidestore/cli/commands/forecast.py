@@ -1,0 +1,105 @@
+"""`forecast`: the next days, with the surge."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tidestore.cli import options
+from tidestore.cli.opening import readable, store_of, writable
+from tidestore.cli.output import chosen_format, say, show
+from tidestore.errors import InputError
+
+if TYPE_CHECKING:
+    from tidestore.workflows.forecast import Forecast
+
+app = typer.Typer()
+
+HoursOption = Annotated[int, typer.Option(metavar="N", help="How many hours ahead, up to 240.")]
+WeatherOption = Annotated[
+    bool, typer.Option(help="Read the air pressure and wind that the store has.")
+]
+NeighbourOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--neighbour",
+        metavar="STATION",
+        help="Also read this station's level and weather. Repeatable.",
+    ),
+]
+FitEndOption = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Fit the tide and the weights only before this.")
+]
+
+
+@app.command(
+    epilog=options.example(
+        "forecast mayport --unit ft --timezone America/New_York --plot next.png",
+        "forecast mayport --issued 2017-09-10T12:00 --hours 48 --archive",
+    )
+)
+def forecast(
+    station: options.StationArgument,
+    issued: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME", help="Use nothing observed after this. Default: the last observation."
+        ),
+    ] = None,
+    hours: HoursOption = 72,
+    step: options.StepOption = "1h",
+    weather: WeatherOption = True,
+    neighbours: NeighbourOption = None,
+    fit_end: FitEndOption = None,
+    datum: options.DatumOption = None,
+    unit: options.UnitOption = "m",
+    timezone: options.TimezoneOption = None,
+    archive: options.ArchiveOption = False,
+    plot: options.PlotOption = None,
+    format: options.FormatOption = None,
+    output: options.OutputOption = None,
+    version: options.VersionOption = None,
+    store: options.StoreOption = None,
+) -> None:
+    """Forecast the next days, with the surge.
+
+    The surge comes from the residual's own past, and from any weather in the store. Its weights
+    are fitted and stored when they are first needed. Times are UTC unless --timezone is given.
+    """
+    from tidestore.times import checked_step, checked_window
+    from tidestore.workflows import forecast as forecasting
+    from tidestore.workflows.forecast_archive import keep
+    from tidestore.workflows.stations import find_station
+
+    if archive and version is not None:
+        raise InputError("A past version is read-only. Leave out --archive or --version.")
+    zone, tables = timezone or "UTC", writable(store) if archive else store_of(store, version)
+    issue, end = (checked_window(None, time, zone)[1] for time in (issued, fit_end))
+    setting = forecasting.Setting(
+        hours=hours, weather=weather, neighbours=neighbours or (), fit_end=end
+    )
+    snapshot = readable(store, version)
+    found = find_station(snapshot, station)
+    made = forecasting.forecast(snapshot, found, setting, issue, checked_step(step), datum)
+    table = forecasting.in_unit(made.heights, unit, zone)
+    if tables is not None:
+        forecast_id = keep(tables, snapshot, made, archive=archive)
+        if archive:
+            say(f"Archived as forecast {forecast_id}.")
+    if plot is not None:
+        _plot(made, unit, zone, plot)
+    if chosen_format(format, output) is not options.Format.table:
+        table = table.assign(station_id=found.station_id, datum=made.datum)
+    heading = made.heading(unit, zone)
+    show(table, format, output, heading=heading, footing=made.credit(), decimals={"lead_h": 1})
+
+
+def _plot(made: "Forecast", unit: str, zone: str, path: Path) -> None:
+    from tidestore.charts.forecast import plot_forecast
+    from tidestore.charts.style import chart_file
+    from tidestore.workflows.forecast import in_unit
+
+    observed = in_unit(made.recent, unit, zone).set_index("time").iloc[:, 0]
+    with chart_file(path) as figure:
+        table, ax = in_unit(made.heights, unit, zone), figure.add_subplot()
+        plot_forecast(table, observed, datum=made.datum, title=made.station.name, ax=ax)

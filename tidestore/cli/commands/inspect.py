@@ -1,0 +1,138 @@
+"""`inspect`: the faults of a record, and mending those that are accepted."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tidestore.cli import options
+from tidestore.cli.opening import readable, writable
+from tidestore.cli.output import chosen_format, progress_bar, say, show
+from tidestore.errors import InputError, choice
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tidestore.surge.faults.inspection import Inspection
+
+app = typer.Typer()
+
+_MOST_SHOWN = {"gap": 10, "spike": 20, "flat": 20}
+
+
+@app.command(
+    epilog=options.example(
+        "inspect mayport --plot faults.png",
+        "inspect honolulu --years",
+        'inspect honolulu --accept clock -m "Hawaiian time was UTC-10:30 until 1947"',
+    )
+)
+def inspect(
+    station: options.StationArgument,
+    start: options.StartOption = None,
+    end: options.EndOption = None,
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LIST", help="Every finding of these kinds: clock,step,flat,spike,gap."
+        ),
+    ] = None,
+    years: Annotated[
+        bool, typer.Option("--years", help="List the mean level, M2 and K1 year by year instead.")
+    ] = False,
+    accept: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="LIST", help="Mend these findings as a new version: ids, kinds, or all."
+        ),
+    ] = None,
+    size: Annotated[
+        float | None,
+        typer.Option(
+            metavar="NUMBER", help="The true size of the one step or clock error accepted."
+        ),
+    ] = None,
+    move_earlier: Annotated[
+        bool, typer.Option("--move-earlier", help="Mend a step by moving the heights before it.")
+    ] = False,
+    message: options.MessageOption = None,
+    plot: options.PlotOption = None,
+    format: options.FormatOption = None,
+    output: options.OutputOption = None,
+    version: options.VersionOption = None,
+    store: options.StoreOption = None,
+) -> None:
+    """Look a record over for faults.
+
+    It finds clock errors, datum steps, flat stretches, spikes and gaps, and needs no analysis.
+    Times are UTC, as the record stamps them. Nothing is changed without --accept.
+    """
+    from tidestore.times import checked_window
+    from tidestore.workflows import inspection as inspecting
+    from tidestore.workflows.predict import station_words
+    from tidestore.workflows.stations import find_station
+
+    window = checked_window(start, end)
+    if accept:
+        if years or kind or plot or version is not None:
+            raise InputError(
+                "--accept only mends. Leave out --years, --kind, --plot and --version."
+            )
+        acceptance = inspecting.Acceptance(
+            options.listed(",".join(accept)) or (), size, move_earlier, message
+        )
+        before = (tables := writable(store)).version
+        with progress_bar() as progress:
+            done = inspecting.accept_findings(tables, station, window, acceptance, progress)
+        say(_outcome(len(done), before, tables.version))
+        show(done, format, output)
+        return
+    if size is not None or move_earlier or message:
+        raise InputError("--size, --move-earlier and --message go with --accept. Name a finding.")
+    snapshot = readable(store, version)
+    found = find_station(snapshot, station)
+    with progress_bar() as progress:
+        inspection = inspecting.inspect_station(snapshot, found.station_id, window, progress)
+    if plot is not None:
+        from tidestore.charts.inspection import INSPECTION_SIZE, plot_inspection
+        from tidestore.charts.style import chart_file
+
+        with chart_file(plot, INSPECTION_SIZE) as figure:
+            plot_inspection(inspection, title=found.name, ax=figure.add_subplot())
+    brief = output is None and chosen_format(format, output) is options.Format.table
+    table, footing = (inspection.years, None) if years else _findings(inspection, kind, brief)
+    show(table, format, output, heading=station_words(found), footing=footing)
+
+
+def _findings(
+    inspection: "Inspection", kind: str | None, brief: bool
+) -> tuple["pd.DataFrame", str]:
+    """The findings to show, and a count of them all."""
+    from tidestore.surge.faults.finding import UNITS
+
+    table = inspection.findings
+    counts = ", ".join(f"{(table['kind'] == name).sum():,} {name}" for name in UNITS)
+    lines = [f"Findings: {counts}." if len(table) else "No faults were found."]
+    if (table["kind"] != "gap").any():
+        lines.append("Nothing was changed. To mend findings as a new version, use --accept.")
+    if kind is not None:
+        kinds = [choice(name, UNITS, "kind of finding") for name in options.listed(kind) or UNITS]
+        table = table[table["kind"].isin(kinds)]
+    elif brief:
+        ranks = table["size"].abs().groupby(table["kind"]).rank(method="first", ascending=False)
+        if (hidden := ranks > table["kind"].map(_MOST_SHOWN)).any():
+            lines.append(
+                f"The {hidden.sum():,} smallest are not shown: --kind or --format csv lists all."
+            )
+            table = table[~hidden]
+    if brief:
+        table = table.drop(columns=["size", "unit"])
+    return table, "\n".join(lines)
+
+
+def _outcome(count: int, before: int, after: int) -> str:
+    if not count:
+        return "There is no such finding to mend, so nothing was changed."
+    return (
+        f"Mended {count:,} finding(s) as version {after}. Version {before} holds the record as it "
+        "was.\n`tidestore status` shows what is now out of date."
+    )

@@ -1,0 +1,194 @@
+"""`surge`: what the tide leaves over, and how far ahead it can be foreseen."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tidestore.cli import options
+from tidestore.cli.commands.forecast import (
+    FitEndOption,
+    HoursOption,
+    NeighbourOption,
+    WeatherOption,
+)
+from tidestore.cli.opening import readable
+from tidestore.cli.output import show
+from tidestore.errors import InputError
+
+if TYPE_CHECKING:
+    from tidestore.model import TideModel
+    from tidestore.samples import Samples
+
+app = typer.Typer(
+    name="surge", help="Residuals, skew surges and the skill of forecasts.", no_args_is_help=True
+)
+
+
+@app.command(epilog=options.example("surge residuals mayport --start 2017-09-10 --end 2017-09-13"))
+def residuals(
+    station: options.StationArgument,
+    start: options.StartOption = None,
+    end: options.EndOption = None,
+    unit: options.UnitOption = "m",
+    timezone: options.TimezoneOption = None,
+    plot: options.PlotOption = None,
+    format: options.FormatOption = None,
+    output: options.OutputOption = None,
+    version: options.VersionOption = None,
+    store: options.StoreOption = None,
+) -> None:
+    """List observed minus predicted heights."""
+    from tidestore.workflows.forecast import in_unit
+
+    zone = timezone or "UTC"
+    samples, model, heading = _record(store, version, station, start, end, unit, zone)
+    table = samples.series().reset_index().assign(tide_m=model.heights_at(samples.instants))
+    table["residual_m"] = table["height_m"] - table["tide_m"]
+    if plot is not None:
+        from tidestore.charts.record import plot_record
+        from tidestore.charts.style import chart_file
+        from tidestore.times import checked_zone
+
+        with chart_file(plot) as figure:
+            heights = samples.series().tz_convert(checked_zone(zone))
+            plot_record(heights, model, title=heading.splitlines()[0], ax=figure.add_subplot())
+    show(in_unit(table, unit, zone), format, output, heading=heading)
+
+
+@app.command(epilog=options.example("surge skew mayport --largest 5"))
+def skew(
+    station: options.StationArgument,
+    start: options.StartOption = None,
+    end: options.EndOption = None,
+    largest: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Only the N largest, in that order.")
+    ] = None,
+    unit: options.UnitOption = "m",
+    timezone: options.TimezoneOption = None,
+    format: options.FormatOption = None,
+    output: options.OutputOption = None,
+    version: options.VersionOption = None,
+    store: options.StoreOption = None,
+) -> None:
+    """List the skew surge of each high water.
+
+    It is the highest level of the tidal cycle less the predicted high water, whenever it came.
+    """
+    from tidestore.surge.residuals import skew_surge_table
+    from tidestore.workflows.forecast import in_unit
+
+    zone = timezone or "UTC"
+    samples, model, heading = _record(store, version, station, start, end, unit, zone)
+    table = skew_surge_table(samples, model)
+    table = table if largest is None else table.nlargest(largest, "skew_surge_m")
+    show(in_unit(table, unit, zone), format, output, heading=heading)
+
+
+@app.command(
+    "self-prediction", epilog=options.example("surge self-prediction mayport --lags 1,1.5,2")
+)
+def self_prediction(
+    station: options.StationArgument,
+    start: options.StartOption = None,
+    end: options.EndOption = None,
+    leads: Annotated[
+        str | None,
+        typer.Option(metavar="LIST", help="Lead times in hours. Default: 12 h to a year."),
+    ] = None,
+    lags: Annotated[
+        str, typer.Option(metavar="LIST", help="The several lags, as multiples of the lead.")
+    ] = "1,1.25,1.5",
+    plot: options.PlotOption = None,
+    format: options.FormatOption = None,
+    output: options.OutputOption = None,
+    version: options.VersionOption = None,
+    store: options.StoreOption = None,
+) -> None:
+    """Show how much of the residual its own past predicts.
+
+    This is the variance below 0.5 cycles a day that one lag, or several, remove at each lead time.
+    """
+    from tidestore.surge.residuals import hourly, residual_of
+    from tidestore.surge.self_prediction import LEADS_H, self_prediction_table
+
+    leads_h, multiples = LEADS_H if leads is None else _numbers(leads), _numbers(lags)
+    samples, model, heading = _record(store, version, station, start, end, "m", "UTC")
+    table = self_prediction_table(residual_of(hourly(samples), model), leads_h, multiples)
+    name = heading.splitlines()[0]
+    if plot is not None:
+        from tidestore.charts.forecast import plot_self_prediction
+        from tidestore.charts.style import chart_file
+
+        with chart_file(plot) as figure:
+            plot_self_prediction(table, title=name, ax=figure.add_subplot())
+    decimals = dict.fromkeys(table.columns, 1) | {"lead_h": 0, "weight": 3}
+    show(table, format, output, heading=name, decimals=decimals)
+
+
+@app.command(epilog=options.example("surge skill mayport --fit-end 2017-09-01 --plot skill.png"))
+def skill(
+    station: options.StationArgument,
+    fit_end: FitEndOption = None,
+    hours: HoursOption = 72,
+    weather: WeatherOption = True,
+    neighbours: NeighbourOption = None,
+    unit: options.UnitOption = "m",
+    plot: options.PlotOption = None,
+    format: options.FormatOption = None,
+    output: options.OutputOption = None,
+    version: options.VersionOption = None,
+    store: options.StoreOption = None,
+) -> None:
+    """Test the forecast against the tide and persistence.
+
+    It is fitted before --fit-end, or to two thirds of the record, and issued at every hour after.
+    """
+    from tidestore.times import checked_window
+    from tidestore.workflows.forecast import Setting, fit_words, forecast_skill, in_unit
+    from tidestore.workflows.predict import station_words
+    from tidestore.workflows.stations import find_station
+
+    snapshot, end = readable(store, version), checked_window(None, fit_end)[1]
+    found = find_station(snapshot, station)
+    setting = Setting(hours=hours, weather=weather, neighbours=neighbours or (), fit_end=end)
+    errors, fitted = forecast_skill(snapshot, found.station_id, setting)
+    table = in_unit(errors, unit)
+    if plot is not None:
+        from tidestore.charts.forecast import plot_skill
+        from tidestore.charts.style import chart_file
+
+        with chart_file(plot) as figure:
+            plot_skill(table, title=found.name, ax=figure.add_subplot())
+    heading, decimals = station_words(found), {"variance_removed": 3, "coverage": 3}
+    show(table, format, output, heading=heading, footing=fit_words(fitted), decimals=decimals)
+
+
+def _record(
+    store: Path | None,
+    version: int | None,
+    station: str,
+    start: str | None,
+    end: str | None,
+    unit: str,
+    zone: str,
+) -> tuple["Samples", "TideModel", str]:
+    """The heights, the tide, and a heading that names them."""
+    from tidestore.times import checked_window, checked_zone
+    from tidestore.units import datum_words, length_symbol
+    from tidestore.workflows.predict import station_words
+    from tidestore.workflows.residuals import record_and_tide
+    from tidestore.workflows.stations import find_station
+
+    snapshot, window = readable(store, version), checked_window(start, end, zone)
+    found = find_station(snapshot, station)
+    samples, model, datum = record_and_tide(snapshot, found.station_id, window)
+    heights = f"Heights in {length_symbol(unit)} above {datum_words(datum)}"
+    return samples, model, f"{station_words(found)}\n{heights}; times in {checked_zone(zone)}."
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(item) for item in options.listed(text) or ()]
+    except ValueError:
+        raise InputError(f"{text!r} is not a list of numbers. Write it as 12,24,48.") from None

@@ -1,0 +1,1 @@
+"""Finding the faults of a record, and mending those that are accepted."""

@@ -1,0 +1,96 @@
+"""Observed minus predicted: at each sample, and at each high water."""
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats, Instants, Mask
+from tidestore.errors import InputError
+from tidestore.model import TideModel
+from tidestore.samples import Samples, checked_series
+from tidestore.times import DAY, HOUR, to_index, to_instants
+
+# A high water counts only if the record has no longer gap within this reach of it.
+_LONGEST_STEP, _REACH = HOUR * 3 // 2, 3 * HOUR
+
+
+def residual_of(samples: Samples, model: TideModel) -> Samples:
+    """The non-tidal residual."""
+    return Samples(samples.instants, samples.heights_m - model.heights_at(samples.instants))
+
+
+def hourly(samples: Samples) -> Samples:
+    """The first sample of each hour."""
+    hours = samples.instants // HOUR
+    firsts = np.flatnonzero(np.diff(hours, prepend=hours[:1] - 1))
+    return Samples(samples.instants[firsts], samples.heights_m[firsts])
+
+
+def bridged(samples: Samples, instants: Instants, longest: int) -> Floats:
+    """Linear interpolation across steps of up to `longest`. Elsewhere NaN."""
+    if not len(known := samples.instants):
+        return np.full(len(instants), np.nan)
+    after = np.searchsorted(known, instants).clip(max=len(known) - 1)
+    before = (np.searchsorted(known, instants, "right") - 1).clip(min=0)
+    heights = np.interp(instants, known, samples.heights_m, left=np.nan, right=np.nan)
+    return np.where(known[after] - known[before] <= longest, heights, np.nan)
+
+
+def skew_surges(heights: pd.Series, model: TideModel) -> pd.DataFrame:
+    """The highest level of each tidal cycle, less the predicted high water, whenever it came.
+
+    A surge that only hurries the tide leaves a large residual but no skew surge. The columns are
+    time, predicted_m, observed_time, observed_m and skew_surge_m. Cycles with a gap are left out.
+    """
+    surges = skew_surge_table(checked_series(heights), model)
+    zone = pd.DatetimeIndex(heights.index).tz
+    return surges.assign(**{t: surges[t].dt.tz_convert(zone) for t in ("time", "observed_time")})
+
+
+def skew_surge_table(samples: Samples, model: TideModel) -> pd.DataFrame:
+    """The same, for samples that have passed the door. Times are UTC."""
+    known = samples.instants
+    if not (np.diff(known) <= _LONGEST_STEP).any():
+        raise InputError(
+            "High waters cannot be read from samples this far apart. Give an hourly record."
+        )
+    events = model.turning_points(int(known[0]) - DAY, int(known[-1]) + DAY)
+    events = events[events["main"]]
+    times, is_high = to_instants(pd.DatetimeIndex(events["time"])), events["kind"] == "high"
+    highs = 1 + np.flatnonzero(is_high.to_numpy()[1:-1])
+    highs = highs[_unbroken(known, times[highs] - _REACH, times[highs] + _REACH)]
+    firsts, lasts = np.searchsorted(known, [times[highs - 1], times[highs + 1]])
+    peaks = np.array([_peak(samples, *cycle) for cycle in zip(firsts, lasts, strict=True)])
+    peak_times, observed_m = peaks.reshape(-1, 2).T
+    predicted_m = events["height_m"].to_numpy()[highs]
+    return pd.DataFrame(
+        {
+            "time": to_index(times[highs]).round("min"),
+            "predicted_m": predicted_m,
+            "observed_time": to_index(peak_times.astype(np.int64)).round("min"),
+            "observed_m": observed_m,
+            "skew_surge_m": observed_m - predicted_m,
+        }
+    )
+
+
+def _unbroken(known: Instants, starts: Instants, ends: Instants) -> Mask:
+    """Which spans the record covers without a gap."""
+    gaps_before = np.concatenate([[0], np.cumsum(np.diff(known) > _LONGEST_STEP)])
+    first, last = np.searchsorted(known, starts, "right") - 1, np.searchsorted(known, ends)
+    inside = (first >= 0) & (last < len(known))
+    return np.asarray(inside & (gaps_before[first] == gaps_before[last.clip(max=len(known) - 1)]))
+
+
+def _peak(samples: Samples, first: int, last: int) -> tuple[float, float]:
+    """The instant and height of the top of a parabola through the highest sample's neighbours."""
+    top = first + int(samples.heights_m[first : max(last, first + 1)].argmax())
+    instant, height = float(samples.instants[top]), float(samples.heights_m[top])
+    if not first < top < last - 1:
+        return instant, height
+    before, after = (samples.instants[top + side] - instant for side in (-1, 1))
+    rise, fall = (samples.heights_m[top + side] - height for side in (-1, 1))
+    curvature = (fall / after - rise / before) / (after - before)
+    if curvature == 0 or max(-before, after) > _LONGEST_STEP:
+        return instant, height
+    delay = (after - fall / after / curvature) / 2
+    return instant + delay, height - curvature * delay**2

@@ -1,0 +1,96 @@
+"""How much of the residual its own past predicts (Munk and Cartwright 1966, §6b)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats
+from tidestore.errors import InputError
+from tidestore.least_squares import normal_equations, solve
+from tidestore.model import TideModel
+from tidestore.samples import Samples, checked_series
+from tidestore.surge.residuals import bridged, hourly, residual_of
+from tidestore.times import DAY, HOUR
+
+LEADS_H = tuple(24 * days for days in (0.5, 1, 2, 3, 5, 7, 10, 14, 20, 30, 60, 90, 180, 365))
+LAGS = (1.0, 1.25, 1.5)
+
+_HALF_FILTER_H = 72
+_CUT_CYCLES_PER_H = 0.5 / 24
+_FEWEST_PAIRS = 10 * 24
+
+
+def self_prediction(
+    heights: pd.Series,
+    model: TideModel,
+    *,
+    leads_h: Sequence[float] = LEADS_H,
+    lags: Sequence[float] = LAGS,
+) -> pd.DataFrame:
+    """The variance of the residual below 0.5 cycles a day that its past removes, by lead time.
+
+    With one lag, ζ(t) = w·ζ(t − τ), and w is the autocorrelation. With several, the lags are these
+    multiples of the lead τ. The filter reaches three days ahead, so this describes a record; it
+    is no forecast. Leads that the record is too short to show are left out.
+    """
+    return self_prediction_table(residual_of(hourly(checked_series(heights)), model), leads_h, lags)
+
+
+def self_prediction_table(
+    residual: Samples, leads_h: Sequence[float], lags: Sequence[float]
+) -> pd.DataFrame:
+    """The same, for a residual."""
+    if not len(leads_h) or not all(1 <= lead < np.inf for lead in leads_h):
+        raise InputError("Each lead must be an hour or more. Give some such as 12, 24, 48.")
+    if not len(lags) or not all(1 <= lag < np.inf for lag in lags):
+        raise InputError("A lag is a multiple of the lead, and at least 1. Give 1, 1.25, 1.5, say.")
+    level = _low_passed(residual)
+    rows = [row for lead in leads_h if (row := _row(level, lead, lags))]
+    if not rows:
+        raise InputError(
+            f"A record of {residual.span_days:.0f} days is too short or broken for these leads. "
+            "It needs three weeks, and four times the lead."
+        )
+    return pd.DataFrame(rows)
+
+
+def _low_passed(residual: Samples) -> Floats:
+    """Hourly values about their mean, through a Lanczos filter; NaN near a gap."""
+    grid = np.arange(residual.instants[0], residual.instants[-1] + 1, HOUR)
+    hours = np.arange(-_HALF_FILTER_H, _HALF_FILTER_H + 1)
+    if len(grid) < len(hours):
+        return np.empty(0)
+    kernel = np.sinc(2 * _CUT_CYCLES_PER_H * hours) * np.sinc(hours / _HALF_FILTER_H)
+    level = np.convolve(bridged(residual, grid, DAY // 2), kernel / kernel.sum(), "valid")
+    known = level[np.isfinite(level)]
+    return level - known.mean() if known.any() else np.empty(0)
+
+
+def _row(level: Floats, lead_h: float, lags: Sequence[float]) -> dict[str, float] | None:
+    shifts = sorted({round(lead_h * lag) for lag in lags})
+    if len(level) < max(4 * lead_h, shifts[-1] + _FEWEST_PAIRS):
+        return None
+    columns = [
+        level[shifts[-1] - shift : len(level) - shift] for shift in (0, round(lead_h), *shifts)
+    ]
+    rows = np.column_stack(columns)
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    if len(rows) < _FEWEST_PAIRS:
+        return None
+    weights, single = _removed(rows[:, 1:2], rows[:, 0])
+    variance_cm2 = 1e4 * float(np.nanmean(level**2))
+    return {
+        "lead_h": lead_h,
+        "weight": float(weights[0]),
+        "variance_cm2": variance_cm2,
+        "one_lag_removes_cm2": single * variance_cm2,
+        "several_lags_remove_cm2": _removed(rows[:, 2:], rows[:, 0])[1] * variance_cm2,
+    }
+
+
+def _removed(past: Floats, present: Floats) -> tuple[Floats, float]:
+    """The best weights, and the share of the variance that they remove."""
+    equations = normal_equations(past, present)
+    solution = solve(equations, ridge=1e-9 * equations.sum_of_squares)
+    return solution.coefficients, 1 - solution.residual_sum_of_squares / equations.sum_of_squares

@@ -1,0 +1,146 @@
+"""Weights that turn lagged inputs into the coming residual (Munk and Cartwright 1966, §10)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Floats, Instants
+from tidestore.errors import InputError
+from tidestore.least_squares import factorise
+from tidestore.samples import Samples
+from tidestore.surge.inputs import OWN, Inputs, Term, lagged, terms_of
+from tidestore.surge.residuals import bridged, hourly
+from tidestore.times import DAY, HOUR, YEAR
+
+VERSION = 1
+"""Raised when a release changes what `fit_weights` computes."""
+
+USUAL_HOURS, MOST_HOURS = 72, 240
+LEARNT_FROM = 10 * YEAR
+"""Weights are fitted to no more of a record than this."""
+
+_FEWEST_ISSUES = 4 * 24
+_FOLDS = 5
+_RIDGES = np.logspace(0.5, 4.5, 9)
+_UNSEEN_DAYS = 30.0
+_PERSISTENCE_H = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """ζ(t + τ) = constant(τ) + Σ w(term, τ)·term(t), for leads τ of 1, 2, 3... hours."""
+
+    terms: tuple[Term, ...]
+    matrix: Floats
+    """A row for each term, and a column for each lead."""
+    constants_m: Floats
+    half_widths_m: Floats
+    """Half of the 95 % interval at each lead."""
+
+    @property
+    def hours(self) -> int:
+        return len(self.constants_m)
+
+    def surges_m(self, values: Floats) -> Floats:
+        """The residual at each lead, from the terms' values at one issue time or at many."""
+        return self.constants_m + values @ self.matrix
+
+    def table(self) -> pd.DataFrame:
+        """One row for each term and lead. A weight is in metres per unit of its quantity."""
+        terms = pd.DataFrame(
+            [(*term.source[::-1], term.lag_h, term.span_h) for term in self.terms],
+            columns=["place", "quantity", "lag_h", "span_h"],
+        )
+        leads = pd.DataFrame({"lead_h": np.arange(1, self.hours + 1)})
+        return terms.merge(leads, how="cross").assign(weight=self.matrix.ravel())
+
+
+def checked_hours(hours: int) -> int:
+    """How far ahead a forecast is to reach."""
+    if not isinstance(hours, int | np.integer) or not 1 <= hours <= MOST_HOURS:
+        raise InputError(
+            f"A forecast cannot reach {hours!r} hours ahead. Give a whole number from 1 to "
+            f"{MOST_HOURS}; beyond that, predict the tide alone."
+        )
+    return int(hours)
+
+
+def fit_weights(inputs: Inputs, hours: int) -> Weights:
+    """Ridge regression for each lead. Blocks left out in turn set the ridge and the interval."""
+    terms = terms_of(sorted(inputs, key=lambda source: (source != OWN, source[::-1])))
+    issues = hourly(inputs[OWN]).instants
+    values, outcomes = (
+        lagged(inputs, terms, issues),
+        outcomes_of(inputs[OWN], issues, hours, longest=DAY // 2),
+    )
+    whole = np.isfinite(values).all(axis=1) & np.isfinite(outcomes).all(axis=1)
+    if whole.sum() < _FEWEST_ISSUES:
+        raise InputError(
+            f"There is too little record to learn the surge from: {whole.sum()} hour(s) with every "
+            f"input and {hours} unbroken hours to follow. A forecast needs {_FEWEST_ISSUES}; "
+            "a year gives a good one."
+        )
+    values, outcomes = values[whole], outcomes[whole]
+    centres, means = values.mean(axis=0), outcomes.mean(axis=0)
+    scales = _prior_scales(terms, values)
+    matrix, errors = _cross_validated((values - centres) * scales, outcomes - means)
+    matrix *= scales[:, None]
+    constants_m = means - centres @ matrix
+    # A tide fitted to a few weeks takes their weather for its own, and so misleads the weights.
+    doubt = _UNSEEN_DAYS / (_UNSEEN_DAYS + len(values) / 24) * (1 - _fading(hours) ** 8)
+    matrix *= 1 - doubt
+    matrix[0] += doubt * _fading(hours)
+    return Weights(terms, matrix, (1 - doubt) * constants_m, _half_widths_m(errors))
+
+
+def _fading(hours: int) -> Floats:
+    """The share of a residual that is left at each lead, at a usual port."""
+    return np.exp(-np.arange(1, hours + 1) / _PERSISTENCE_H)
+
+
+def outcomes_of(residual: Samples, issues: Instants, hours: int, *, longest: int) -> Floats:
+    """The residual that followed each issue time, at each lead."""
+    leads = range(HOUR, (hours + 1) * HOUR, HOUR)
+    return np.array([bridged(residual, issues + lead, longest) for lead in leads]).T
+
+
+def _prior_scales(terms: tuple[Term, ...], values: Floats) -> Floats:
+    """How large each weight is expected to be: with little to go on, only the last residual's."""
+    spreads = dict(
+        reversed([(t.source, s) for t, s in zip(terms, values.std(axis=0), strict=True)])
+    )
+    return np.array(
+        [
+            (30.0 if (source, lag_h) == (OWN, 0) else 1.0) / max(spreads[source], 1e-6)
+            for source, lag_h, _ in terms
+        ]
+    )
+
+
+def _cross_validated(design: Floats, outcomes: Floats) -> tuple[Floats, Floats]:
+    """The weights at each lead's best ridge, and their errors on blocks that they did not see."""
+    blocks = list(zip(*(np.array_split(each, _FOLDS) for each in (design, outcomes)), strict=True))
+    matrices = np.array([x.T @ x for x, _ in blocks])
+    sides = np.array([x.T @ y for x, y in blocks])
+    matrix, side = matrices.sum(axis=0), sides.sum(axis=0)
+    trials = np.array(
+        [
+            [factorise(matrix - m, ridge=ridge).solve(side - s) for ridge in _RIDGES]
+            for m, s in zip(matrices, sides, strict=True)
+        ]
+    )
+    losses = (trials * (matrices[:, None] @ trials - 2 * sides[:, None])).sum(axis=(0, 2))
+    best = losses.argmin(axis=0)[None, None]
+    errors = [
+        y - x @ np.take_along_axis(trial, best, axis=0)[0]
+        for (x, y), trial in zip(blocks, trials, strict=True)
+    ]
+    final = np.array([factorise(matrix, ridge=ridge).solve(side) for ridge in _RIDGES])
+    return np.take_along_axis(final, best, axis=0)[0], np.concatenate(errors)
+
+
+def _half_widths_m(errors: Floats) -> Floats:
+    """A short record has not met all its weather, and its tide fits it better than the future."""
+    days = len(errors) / 24
+    return np.asarray(np.quantile(np.abs(errors), 0.95, axis=0) * np.sqrt(1 + _UNSEEN_DAYS / days))
