@@ -43,11 +43,30 @@ def test_constants_and_predictions_at_a_point_agree(run, store):
 
     table = csv(result)
     model = store.ocean.model(30, 320)
-    np.testing.assert_allclose(model.constants["amplitude_m"], constants["amplitude_m"], atol=1e-6)
+    largest_first = model.constants["amplitude_m"].sort_values(ascending=False)
+    np.testing.assert_allclose(constants["amplitude_m"], largest_first, atol=1e-6)
+    assert set(table["datum"]) == {"MSL"}
     heights = model.predict(pd.DatetimeIndex(table["time"]))
     np.testing.assert_allclose(table["height_cm"], 100 * heights, atol=1e-3)
     tides = csv(run("ocean", "predict", *AT_SEA, *span, "--tides", "--format", "csv"))
     assert tides["height_m"].max() == pytest.approx(heights.max(), abs=0.002)
+
+
+def test_a_prediction_is_written_drawn_and_laid_out_as_a_stations_is(run, store, tmp_path):
+    day = ("ocean", "predict", *AT_SEA, "--start", "2027-01-01", "--end", "2027-01-02")
+    run(*day, "--unit", "ft", "--output", "day.nc", "--plot", "day.svg")
+    with netCDF4.Dataset("day.nc") as dataset:
+        assert (dataset["latitude"][...], dataset["longitude"][...]) == (30, -40)
+        assert (dataset.run_id, dataset.datum) == (store.ocean.runs()["run_id"][1], "MSL")
+        times = pd.to_datetime(dataset["time"][:].data, unit="s", utc=True)
+        heights_m = 0.3048 * dataset["height_ft"][:]
+    np.testing.assert_allclose(heights_m, store.ocean.model(30, -40).predict(times), atol=1e-9)
+    assert "30° N, 40° W" in (tmp_path / "day.svg").read_text("utf-8")
+    assert run(*day, "--tides").stdout.count("Fri 2027-01-01") == 1
+
+    largest = run("ocean", "constants", *AT_SEA, "-n", 1, "--plot", "m2.svg", "--format", "csv")
+    assert csv(largest)["constituent"].tolist() == ["M2"]
+    assert "M2" in (tmp_path / "m2.svg").read_text("utf-8")
 
 
 def test_the_tide_at_an_island_is_like_noaas(store):
@@ -81,13 +100,17 @@ def test_export_and_chart(run, store, tmp_path):
             dataset[name][k1, row, column] for name in ("amplitude", "phase", "east_amplitude")
         ]
         assert dataset["amplitude"][k1, 0].mask.all()
+        assert dataset[dataset["latitude"].bounds][row].tolist() == [0, 3]
+        assert dataset[dataset["longitude"].bounds][column].tolist() == [-180, -177]
+        areas = np.diff(np.sin(np.radians(dataset["latitude_bounds"][:]))) / 2
+        assert (areas * dataset["wet_fraction"][:]).sum() / 120 == pytest.approx(0.71, abs=0.01)
     stored = store.sql(
         "select amplitude_m, phase_deg, east_amplitude_m2_per_s from ocean_tides "
         "where constituent = 'K1' and latitude = 1.5 and longitude = -178.5"
     )
     assert found == stored.iloc[0].tolist()
-    run("ocean", "chart", "--constituent", "k1", "--region", "-80,10,0,70")
-    assert (tmp_path / "cotidal-K1.png").read_bytes().startswith(b"\x89PNG")
+    run("ocean", "chart", "--constituent", "k1", "--region", "-80,10,0,70", "--plot", "k1.png")
+    assert (tmp_path / "k1.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_a_series_grows_from_rest_to_the_solution_and_a_restart_goes_on_from_it(run, store):
@@ -124,7 +147,10 @@ def test_a_changed_parameter_makes_its_runs_stale_until_they_are_repeated(run, s
 
 def test_asking_again_commits_nothing_and_removing_leaves_no_rows(run, store):
     version, (estes, direct) = store.version, store.ocean.runs()["run_id"]
-    assert "not solved again" in run("ocean", "solve", "--resolution", 3).stderr
+    again = run("ocean", "solve", "--resolution", 3, "--output", "budget.parquet")
+    assert "not solved again" in again.stderr
+    assert set(pd.read_parquet("budget.parquet")["run_id"]) == {direct}
+    assert f"2 run(s), by default ocean run {direct}" in repr(store.ocean)
     assert store.version == version
     run("ocean", "remove", direct)
     assert csv(run("ocean", "runs", "--format", "csv"))["run_id"].tolist() == [estes]
@@ -146,6 +172,27 @@ def test_own_relief_is_kept_as_a_grid_in_the_store(run, tmp_path):
     assert gain == pytest.approx(1 / 0.693, rel=0.03)
 
 
+def test_own_relief_of_todays_earth_has_no_tide_inland(store, tmp_path):
+    store.ocean.solve(resolution=6, constituents="M2", relief=write_relief(tmp_path / "sea.nc"))
+    with pytest.raises(ts.TidestoreError, match=r"is inland(?s:.*)stations --near 48.86,2.35"):
+        store.ocean.model(48.86, 2.35)
+    with pytest.raises(ts.TidestoreError, match=r"no K1 in ocean run .* only M2"):
+        store.ocean.tide("k1")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"points": (30, -40)}, "no place at 30"),
+        ({"points": [(30, -40, 0)]}, "no place"),
+        ({"sal": None}, "Give True, False"),
+    ],
+)
+def test_misshapen_options_are_refused(solved, options, message):
+    with pytest.raises(ts.TidestoreError, match=message):
+        solved.ocean.solve(preset="estes", **options)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -154,6 +201,7 @@ def test_own_relief_is_kept_as_a_grid_in_the_store(run, tmp_path):
         (("constants", *AT_SEA, "--run", "zz"), "no ocean run 'zz'"),
         (("solve", "--resolution", 0.1), "from 0.25 to 6"),
         (("solve", "--constituents", "M4"), "Choose from: M2, S2"),
+        (("solve", "--resolution", 6, "--output", "tides.nc"), "ocean export --output tides.nc"),
         (("solve", "--preset", "typo"), "Choose from: direct, estes"),
         (("solve", "--point", "30,-40"), "Add --preset estes"),
         (("solve", "--relief", "absent.nc"), "no relief file"),

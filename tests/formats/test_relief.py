@@ -36,7 +36,7 @@ def read(path):
 @pytest.mark.parametrize(
     "layout",
     [
-        {"names": ("y", "x")},
+        {"names": ("y", "x"), "units": "meters MSL"},
         {"axes": CELLS, "name": "elevation", "flip": True},
         {"name": "h", "scale": 0.001, "positive": "down", "units": "km"},
     ],
@@ -60,3 +60,14 @@ def test_every_layout_gives_the_same_depths(tmp_path, monkeypatch, layout):
 def test_unusable_relief_is_refused(tmp_path, layout, message):
     with pytest.raises(InputError, match=message):
         read(write_relief(tmp_path / "relief.nc", **layout))
+
+
+def test_land_is_blank_only_if_its_fill_value_is_declared(tmp_path):
+    path = write_relief(tmp_path / "relief.nc")
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset["z"][:10] = -9999
+    with pytest.raises(InputError, match="_FillValue"):
+        read(path)
+    with netCDF4.Dataset(path, "a") as dataset:
+        dataset["z"].missing_value = np.float32(-9999)
+    assert not read(path)[LATITUDES <= -72].any()

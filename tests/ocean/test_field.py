@@ -7,6 +7,7 @@ from tests.ocean.worlds import MODERN, forcing
 from tidestore.astronomy.constituents import shipped_constituents
 from tidestore.charts.cotidal import cotidal_lines, plot_cotidal
 from tidestore.charts.style import new_figure
+from tidestore.errors import InputError
 from tidestore.ocean.field import OceanTide, cell_latitudes, cell_longitudes
 from tidestore.ocean.minor import total_tide
 from tidestore.ocean.presets import MAJOR_CONSTITUENTS
@@ -34,6 +35,14 @@ def test_amphidromes_are_found_with_their_sense(latitude, longitude):
 def test_interpolation_has_no_seam(latitude, longitude):
     exact = np.sin(np.radians(longitude)) - 1j * np.radians(latitude)
     assert turning(0, 0).at(latitude, longitude) == pytest.approx(exact, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("latitudes", "longitudes"), [(120, 30), ([0, np.nan], 0), (0, np.inf), ([1, 2], [1, 2, 3])]
+)
+def test_points_off_the_earth_have_no_tide(latitudes, longitudes):
+    with pytest.raises(InputError, match="Give degrees north"):
+        turning(0, 0).at(latitudes, longitudes)
 
 
 @pytest.mark.parametrize("phase", [0, 30, 180, 330])

@@ -2,10 +2,14 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tidestore.arrays import Floats
+
+if TYPE_CHECKING:
+    from netCDF4 import Dataset
 
 _LAG = "Greenwich phase lag of"
 _VARIABLES = {
@@ -42,14 +46,9 @@ def write_ocean_netcdf(
         speeds = dataset.createVariable("speed", "f8", ("constituent",))
         speeds.setncatts({"long_name": "speed of the constituent", "units": "degree h-1"})
         speeds[:] = list(speeds_deg_per_h.values())
-        for name, values, units, axis in [
-            ("latitude", latitudes, "degrees_north", "Y"),
-            ("longitude", longitudes, "degrees_east", "X"),
-        ]:
-            dataset.createDimension(name, len(values))
-            coordinate = dataset.createVariable(name, "f8", (name,))
-            coordinate.setncatts({"standard_name": name, "units": units, "axis": axis})
-            coordinate[:] = values
+        dataset.createDimension("edge", 2)
+        _write_axis(dataset, "latitude", latitudes, "degrees_north", "Y")
+        _write_axis(dataset, "longitude", longitudes, "degrees_east", "X")
         for column, values in fields.items():
             name, units, meaning = _VARIABLES[column]
             dimensions = ("constituent", "latitude", "longitude")[-values.ndim :]
@@ -58,3 +57,17 @@ def write_ocean_netcdf(
             if "constituent" in dimensions:
                 variable.coordinates = "constituent_name speed"
             variable[:] = values
+
+
+def _write_axis(dataset: "Dataset", name: str, centres: Floats, units: str, axis: str) -> None:
+    """The cells' centres, and their edges, by which other programs weigh and regrid them."""
+    dataset.createDimension(name, len(centres))
+    coordinate = dataset.createVariable(name, "f8", (name,))
+    coordinate.setncatts(
+        {"standard_name": name, "units": units, "axis": axis, "bounds": f"{name}_bounds"}
+    )
+    coordinate[:] = centres
+    ends = round(float(centres[-1] + (centres[1] - centres[0]) / 2))
+    edges = np.linspace(-ends, ends, len(centres) + 1)
+    bounds = dataset.createVariable(f"{name}_bounds", "f8", (name, "edge"))
+    bounds[:] = np.column_stack([edges[:-1], edges[1:]])

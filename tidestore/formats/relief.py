@@ -95,7 +95,8 @@ def _strips(
 ) -> Iterator[tuple[slice, NDArray[np.float32]]]:
     upward = "down" if heights.name.lower() == "depth" else "up"
     downward = str(getattr(heights, "positive", upward)).lower() == "down"
-    scale = metres_per(str(getattr(heights, "units", "m")) or "m") * (-1 if downward else 1)
+    unit, *_ = str(getattr(heights, "units", "")).split() or ["m"]  # As in "meters MSL".
+    scale = metres_per(unit) * (-1 if downward else 1)
     count, width = heights.shape[::-1] if flipped else heights.shape
     step = max(_STRIP_VALUES // width, 1)
     for first in range(0, count, step):
@@ -105,7 +106,8 @@ def _strips(
         except (OSError, RuntimeError) as error:
             raise InputError(f"{path} is damaged: {error}. Fetch it again.") from None
         strip = np.ma.filled(stored.astype(np.float32), np.nan) * np.float32(scale)
-        if (abs(strip) > 12_000).any():
+        # The deepest trenches hold a few soundings of 9,999 m, but never a continent of them.
+        if (abs(strip) > 12_000).any() or (abs(strip) == 9999).mean() > 0.001:
             raise InputError(
                 f"{path} has relief of {np.nanmax(abs(strip)):g} m, which the Earth has not. "
                 "Set its `units`, or declare its `_FillValue`."

@@ -1,13 +1,17 @@
 """One constituent's tide over the whole ocean: its value at a point, and its amphidromes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from tidestore.arrays import Complexes, Floats, Integers
 from tidestore.errors import InputError
+
+_PLACE_CURE = "Give degrees north, from -90 to 90, then degrees east."
 
 
 def cell_latitudes(rows: int) -> Floats:
@@ -20,22 +24,30 @@ def cell_longitudes(rows: int) -> Floats:
     return ((np.arange(2 * rows) + 0.5) * 180 / rows - 180).round(9)
 
 
-def checked_point(latitude: float, longitude: float) -> tuple[float, float]:
-    """A place on the Earth, with its longitude from −180° up to 180°."""
+def checked_point(point: Sequence[float]) -> tuple[float, float]:
+    """A latitude and a longitude, the longitude from −180° up to 180°."""
     try:
-        north, east = float(latitude), float(longitude)
+        north, east = map(float, point)
     except (TypeError, ValueError):
         north = east = math.nan
-    if not (-90 <= north <= 90 and -360 <= east <= 360):
-        raise InputError(
-            f"There is no place at latitude {latitude}, longitude {longitude}. "
-            "Give degrees north, from -90 to 90, then degrees east."
-        )
+    if isinstance(point, str) or not (abs(north) <= 90 and abs(east) <= 360):
+        raise InputError(f"There is no place at {point!r}. {_PLACE_CURE}")
     return north, east if -180 <= east < 180 else (east + 180) % 360 - 180
 
 
+def _checked_points(latitudes: ArrayLike, longitudes: ArrayLike) -> tuple[Floats, Floats]:
+    try:
+        north, east = np.array(np.broadcast_arrays(latitudes, longitudes), np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"The latitudes and longitudes do not pair up. {_PLACE_CURE}") from None
+    if (wrong := ~((abs(north) <= 90) & np.isfinite(east))).any():
+        place = f"({north[wrong][0]:g}, {east[wrong][0]:g})"
+        raise InputError(f"There is no place at {place}. {_PLACE_CURE}")
+    return north, east
+
+
 def surrounding_cells(
-    rows: int, latitudes: Floats, longitudes: Floats
+    rows: int, latitudes: Floats | float, longitudes: Floats | float
 ) -> tuple[Integers, Integers, Floats]:
     """The row, column and bilinear weight of the four cells around each point, on a first axis."""
     y, x = (latitudes + 90) * rows / 180 - 0.5, (longitudes + 180) * rows / 180 - 0.5
@@ -83,9 +95,12 @@ class OceanTide:
     def phase_deg(self) -> Floats:
         return phase_lags(self.amplitudes)
 
-    def at(self, latitudes: Floats, longitudes: Floats) -> Complexes:
-        """H·exp(−ig) at any points, from the sea in the four cells around each; NaN if none."""
-        north, east = np.broadcast_arrays(latitudes, longitudes)
+    def at(self, latitudes: ArrayLike, longitudes: ArrayLike) -> Complexes:
+        """H·exp(−ig) at any points, from the sea in the four cells around each; NaN if none.
+
+        So a point on land gets the tide of any sea within a cell of it.
+        """
+        north, east = _checked_points(latitudes, longitudes)
         rows, columns, weights = surrounding_cells(len(self.amplitudes), north, east)
         weights = weights * self.wet_fraction[rows, columns]
         total = (weights * np.nan_to_num(self.amplitudes[rows, columns])).sum(axis=0)

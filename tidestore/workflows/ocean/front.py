@@ -11,8 +11,9 @@ from tidestore.ocean.field import OceanTide
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.workflows.ocean import results
+from tidestore.workflows.ocean.points import point_tide
 from tidestore.workflows.ocean.recipe import checked_recipe
-from tidestore.workflows.ocean.runs import Run, find_run, remove_run, run_table
+from tidestore.workflows.ocean.runs import Run, find_run, remove_run, run_table, stored_runs
 
 
 class Ocean:
@@ -66,7 +67,7 @@ class Ocean:
 
     def model(self, latitude: float, longitude: float, *, run: str | None = None) -> HarmonicModel:
         """The tide at a point at sea, about its mean level, with minor constituents inferred."""
-        return results.point_model(*self._found(run), latitude, longitude)
+        return point_tide(*self._found(run), latitude, longitude).model
 
     def tide(self, constituent: str | None = None, *, run: str | None = None) -> OceanTide:
         """One constituent over the whole ocean; by default the run's first."""
@@ -83,6 +84,12 @@ class Ocean:
     def remove(self, run: str) -> None:
         """Drop a run. Past versions of the store keep it."""
         remove_run(self._writable(), run)
+
+    def __repr__(self) -> str:
+        snapshot = self._snapshot()
+        if not (count := len(stored_runs(snapshot))):
+            return "<Ocean: no runs yet>"
+        return f"<Ocean: {count} run(s), by default {find_run(snapshot).words}>"
 
     def _found(self, run: str | None) -> tuple[Snapshot, Run]:
         snapshot = self._snapshot()

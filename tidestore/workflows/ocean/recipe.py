@@ -40,6 +40,11 @@ class Recipe:
         return 180 / self.rows
 
     @property
+    def has_todays_coasts(self) -> bool:
+        """Relief that takes today's ice is of today's Earth, whoever supplied it."""
+        return self.ice
+
+    @property
     def recipe_id(self) -> str:
         return digest_of(asdict(self))
 
@@ -69,7 +74,7 @@ def checked_recipe(
     """The recipe that these options mean, with the preset's choices for those not given."""
     preset = choice(preset, PRESETS, "preset")
     model = PRESETS[preset]
-    places = tuple(sorted({checked_point(*point) for point in points}))
+    places = tuple(sorted({checked_point(point) for point in points}))
     if not model.stepping and (places or time_step_s is not None or periods is not None):
         raise InputError(
             "Points, a time step and periods are for time stepping. Add --preset estes."
@@ -89,7 +94,7 @@ def checked_recipe(
         preset=preset,
         rows=_rows(model.resolution_deg if resolution is None else resolution),
         constituents=chosen,
-        sal=SAL_PARTS * sal if isinstance(sal, bool) else _among(sal, SAL_PARTS, "part of SAL"),
+        sal=_sal_parts(sal),
         earth=choice(earth or model.earth, EARTHS, "model Earth"),
         relief=None if relief is None else str(Path(relief).expanduser().resolve()),
         ice=bool(ice),
@@ -97,6 +102,14 @@ def checked_recipe(
         time_step_s=None if time_step_s is None else min(float(time_step_s), 86400.0),
         periods=None if periods is None else int(periods),
     )
+
+
+def _sal_parts(sal: bool | Iterable[str]) -> tuple[str, ...]:
+    if isinstance(sal, Iterable):
+        return _among(sal, SAL_PARTS, "part of SAL")
+    if sal not in (True, False):
+        raise InputError(f"sal cannot be {sal!r}. Give True, False or some of {SAL_PARTS}.")
+    return SAL_PARTS if sal else ()
 
 
 def _among(names: str | Iterable[str], choices: Collection[str], what: str) -> tuple[str, ...]:

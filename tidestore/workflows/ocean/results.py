@@ -1,4 +1,4 @@
-"""Use a stored run: its tide at a point or everywhere, its budget, its scores, and its export."""
+"""A stored run as a whole: its tides, its budget, its scores, and its export."""
 
 from pathlib import Path
 
@@ -7,28 +7,19 @@ import pandas as pd
 import pyarrow as pa
 
 from tidestore.arrays import Floats
-from tidestore.errors import InputError, choice, note
+from tidestore.errors import InputError, choice
 from tidestore.files import replacing
 from tidestore.formats.ocean_netcdf import write_ocean_netcdf
-from tidestore.harmonic.model import HarmonicModel
-from tidestore.ocean.coasts import is_inland
-from tidestore.ocean.field import (
-    OceanTide,
-    cell_latitudes,
-    cell_longitudes,
-    checked_point,
-    complex_amplitudes,
-    surrounding_cells,
-)
-from tidestore.ocean.minor import total_tide
+from tidestore.ocean.field import OceanTide, cell_latitudes, cell_longitudes, complex_amplitudes
 from tidestore.ocean.presets import MAJOR_CONSTITUENTS
 from tidestore.tables.snapshot import Snapshot
 from tidestore.workflows.definitions import constituent_definitions
-from tidestore.workflows.ocean.runs import Run, why_stale
+from tidestore.workflows.ocean.runs import Run, note_if_stale
 
-_PLACE = ["grid_row", "grid_column"]
-_LABELS = {"run_id", "constituent", "latitude", "longitude", *_PLACE}
-_SHELF_M, _OPEN_OCEAN_M = 200, 1000
+CELL_KEY = ["grid_row", "grid_column"]
+
+_LABELS = {"run_id", "constituent", "latitude", "longitude", *CELL_KEY}
+_OPEN_OCEAN_M = 1000
 
 _SCORES = """
 select
@@ -47,68 +38,21 @@ group by 1, 2 order by list_position($order, constituent), gauge_count
 """
 
 
-def point_model(snapshot: Snapshot, run: Run, latitude: float, longitude: float) -> HarmonicModel:
-    """The total tide at a point at sea, about its mean level."""
-    latitude, longitude = checked_point(latitude, longitude)
-    wet, depth = _cells(snapshot, run, "wet_fraction", "depth_m")
-    weights = sea_weights(run, wet, latitude, longitude)
-    near = dict(zip(_PLACE, (each.tolist() for each in np.nonzero(weights)), strict=True))
-    columns = ["constituent", *_PLACE, "amplitude_m", "phase_deg"]
-    rows = snapshot.read("ocean_tides", where={"run_id": run.run_id, **near}, columns=columns)
-    tides = rows.to_pandas()
-    shares = weights[tides["grid_row"], tides["grid_column"]] * tides["amplitude_m"]
-    solved = pd.Series(complex_amplitudes(shares, tides["phase_deg"])).groupby(tides["constituent"])
-
-    note_if_stale(snapshot, run)
-    if missing := [name for name in MAJOR_CONSTITUENTS if name not in run.recipe.constituents]:
-        note(f"This tide is rough: {run.words} did not solve for {', '.join(missing)}.")
-    around = surrounding_cells(run.recipe.rows, np.array(latitude), np.array(longitude))[:2]
-    if not ((wet[around] > 0.5) & (depth[around] > _SHELF_M)).all():
-        note("This point is by a coast or shelf, where the model is poor. Prefer a nearby station.")
-    table = constituent_definitions(snapshot, run.constituents_revision).table
-    physics = run.recipe.model.physics(run.parameters)
-    return total_tide({str(name): each.sum() for name, each in solved}, latitude, physics, table)
-
-
-def sea_weights(run: Run, wet_fraction: Floats, latitude: float, longitude: float) -> Floats:
-    """Each cell's share in the tide at a point, which must be at sea."""
-    place = place_words(latitude, longitude)
-    if run.recipe.relief is None and is_inland(latitude, longitude):
-        raise InputError(
-            f"{place} is inland, where the ocean model has no tide. "
-            "Give a point at sea; south and west are negative."
-        )
-    *cells, nearness = surrounding_cells(run.recipe.rows, np.array(latitude), np.array(longitude))
-    weights = np.zeros(wet_fraction.shape)
-    np.add.at(weights, tuple(cells), nearness * np.nan_to_num(wet_fraction[*cells]))
-    if not weights.any():
-        raise InputError(
-            f"{place} is inland or outside the sea of {run.words}. "
-            "Give a point further out, or solve at a finer resolution."
-        )
-    return np.asarray(weights / weights.sum())
-
-
-def place_words(latitude: float, longitude: float) -> str:
-    """How an output names a point."""
-    north, east = checked_point(latitude, longitude)
-    return f"{abs(north):g}° {'S' if north < 0 else 'N'}, {abs(east):g}° {'W' if east < 0 else 'E'}"
-
-
-def note_if_stale(snapshot: Snapshot, run: Run) -> None:
-    if reasons := "; ".join(why_stale(snapshot, run)):
-        note(f"Since {run.words} was made, {reasons}. `tidestore reanalyse` repeats stale runs.")
-
-
 def ocean_tide(snapshot: Snapshot, run: Run, constituent: str | None = None) -> OceanTide:
     """One constituent everywhere; by default the run's first."""
     solved = run.recipe.constituents
-    name = choice(constituent or solved[0], solved, "solved constituent")
+    name = choice(constituent or solved[0], MAJOR_CONSTITUENTS, "constituent of the ocean model")
+    if name not in solved:
+        raise InputError(
+            f"There is no {name} in {run.words}, only {', '.join(solved)}. "
+            "Solve for it, or name another run: `tidestore ocean runs` lists them."
+        )
+    note_if_stale(snapshot, run)
     columns = ["amplitude_m", "phase_deg"]
     where = {"run_id": run.run_id, "constituent": name}
-    rows = snapshot.read("ocean_tides", where=where, columns=[*_PLACE, *columns])
+    rows = snapshot.read("ocean_tides", where=where, columns=[*CELL_KEY, *columns])
     amplitudes = complex_amplitudes(*(_gridded(run, rows, column) for column in columns))
-    [wet_fraction] = _cells(snapshot, run, "wet_fraction")
+    [wet_fraction] = cell_values(snapshot, run, "wet_fraction")
     return OceanTide(name, amplitudes, np.nan_to_num(wet_fraction))
 
 
@@ -151,7 +95,8 @@ def export_run(snapshot: Snapshot, run: Run, path: Path) -> None:
         for column in tides[0].column_names
         if column not in _LABELS
     }
-    fields["wet_fraction"], fields["depth_m"] = _cells(snapshot, run, "wet_fraction", "depth_m")
+    wet_fraction, depth_m = cell_values(snapshot, run, "wet_fraction", "depth_m")
+    fields |= {"wet_fraction": np.nan_to_num(wet_fraction), "depth_m": depth_m}
     table = constituent_definitions(snapshot, run.constituents_revision).table
     speeds = {name: table[name].speed_deg_per_h for name in names}
     lineage = run.to_row()
@@ -165,8 +110,11 @@ def export_run(snapshot: Snapshot, run: Run, path: Path) -> None:
         write_ocean_netcdf(draft, *axes, speeds, fields, attributes)
 
 
-def _cells(snapshot: Snapshot, run: Run, *columns: str) -> list[Floats]:
-    rows = snapshot.read("ocean_cells", where={"grid_id": run.grid_id}, columns=[*_PLACE, *columns])
+def cell_values(snapshot: Snapshot, run: Run, *columns: str) -> list[Floats]:
+    """Columns of `ocean_cells` on the run's grid, with NaN on land."""
+    rows = snapshot.read(
+        "ocean_cells", where={"grid_id": run.grid_id}, columns=[*CELL_KEY, *columns]
+    )
     return [_gridded(run, rows, column) for column in columns]
 
 

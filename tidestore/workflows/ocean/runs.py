@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from tidestore.errors import InputError, choice
+from tidestore.errors import InputError, choice, note
 from tidestore.ocean.coasts import OCEAN_INPUTS
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
@@ -77,7 +77,7 @@ def find_run(snapshot: Snapshot, text: str | None = None) -> Run:
             f"The ocean model has not been run yet. Run it first:\n{first}    tidestore ocean solve"
         )
     if text is None:
-        current = _current_ids(snapshot)
+        current = current_ids(snapshot)
         return runs[current[-1]] if current else max(runs.values(), key=lambda run: run.created_at)
     begun = [name for name in runs if text and name.startswith(str(text).lower())]
     return runs[begun[0] if len(begun) == 1 else choice(text, begun or runs, "ocean run")]
@@ -86,7 +86,7 @@ def find_run(snapshot: Snapshot, text: str | None = None) -> Run:
 def run_table(snapshot: Snapshot) -> pd.DataFrame:
     """Every run, oldest first, and its standing: default, current, stale or superseded."""
     rows = snapshot.read("ocean_runs").sort_by("created_at").to_pandas()
-    current = _current_ids(snapshot)
+    current = current_ids(snapshot)
     standing = dict.fromkeys(current, "current") | dict.fromkeys(current[-1:], "default")
     standing |= {name: "stale" for name, _ in stale_runs(snapshot)}
     table: pd.DataFrame = rows[["run_id", "preset", "resolution_deg"]].assign(
@@ -101,11 +101,11 @@ def run_table(snapshot: Snapshot) -> pd.DataFrame:
 def stale_runs(snapshot: Snapshot) -> list[tuple[str, str]]:
     """The id of each recipe's newest run that is out of date, and why."""
     runs = stored_runs(snapshot)
-    reasons = {name: "; ".join(why_stale(snapshot, runs[name])) for name in _current_ids(snapshot)}
+    reasons = {name: "; ".join(_why_stale(snapshot, runs[name])) for name in current_ids(snapshot)}
     return [(name, why) for name, why in reasons.items() if why]
 
 
-def why_stale(snapshot: Snapshot, run: Run) -> Iterator[str]:
+def _why_stale(snapshot: Snapshot, run: Run) -> Iterator[str]:
     """Each thing that the run was made from and that has changed since."""
     values = parameter_values(snapshot)
     for name, used in run.parameters.items():
@@ -122,6 +122,12 @@ def why_stale(snapshot: Snapshot, run: Run) -> Iterator[str]:
         yield "this release has other relief"
     if run.method_version < METHOD_VERSION:
         yield "this release has a newer ocean model"
+
+
+def note_if_stale(snapshot: Snapshot, run: Run) -> None:
+    """Warn whoever is about to use a run that is out of date."""
+    if reasons := "; ".join(_why_stale(snapshot, run)):
+        note(f"Since {run.words} was made, {reasons}. `tidestore reanalyse` repeats stale runs.")
 
 
 def driving_constituents(recipe: Recipe) -> tuple[str, ...]:
@@ -151,6 +157,6 @@ def remove_run(tables: Tables, text: str) -> Run:
     return run
 
 
-def _current_ids(snapshot: Snapshot) -> list[str]:
+def current_ids(snapshot: Snapshot) -> list[str]:
     """Each recipe's newest run, in the order that they were asked for."""
     return list(snapshot.read("current_ocean_runs").sort_by("asked_version")["run_id"].to_pylist())

@@ -22,7 +22,7 @@ from tidestore.progress import Progress
 from tidestore.tables.snapshot import Snapshot
 from tidestore.workflows.definitions import constituent_definitions
 from tidestore.workflows.ocean.inputs import cell_columns, love_numbers, love_rows
-from tidestore.workflows.ocean.results import sea_weights
+from tidestore.workflows.ocean.points import sea_weights
 from tidestore.workflows.ocean.runs import Run, driving_constituents
 
 Rows: TypeAlias = Iterator[tuple[str, pa.Table]]

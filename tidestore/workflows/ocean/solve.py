@@ -18,6 +18,7 @@ from tidestore.workflows.ocean.recipe import Recipe
 from tidestore.workflows.ocean.runs import (
     METHOD_VERSION,
     Run,
+    current_ids,
     driving_constituents,
     find_run,
     stored_runs,
@@ -43,8 +44,7 @@ def solve(
         note(f"Nothing has changed since {run.words}, so it was not solved again.")
     transaction = tables.transaction(message or f"Solve {run.words}", base=snapshot)
     _stage(transaction, snapshot, run, progress)
-    latest = snapshot.read("current_ocean_runs").sort_by("asked_version")["run_id"].to_pylist()[-1:]
-    if latest != [run.run_id]:
+    if current_ids(snapshot)[-1:] != [run.run_id]:
         asked = {"recipe_id": recipe.recipe_id, "asked_version": tables.version}
         transaction.upsert("current_ocean_runs", asked | {"run_id": run.run_id})
     transaction.commit()

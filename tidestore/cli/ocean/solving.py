@@ -1,0 +1,180 @@
+"""`ocean solve`, `runs`, `remove` and `green`: make the model's runs, and look after them."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from tidestore.cli.ocean.options import numbers
+from tidestore.cli.opening import readable, writable
+from tidestore.cli.options import (
+    FormatOption,
+    MessageOption,
+    OutputOption,
+    StoreOption,
+    VersionOption,
+    example,
+)
+from tidestore.cli.output import for_people, progress_bar, say, show
+from tidestore.errors import InputError
+from tidestore.progress import Progress
+
+app = typer.Typer()
+
+Resolution = Annotated[
+    float | None, Option(metavar="DEG", help="From 6 to 0.25. Default: 1, or 3 for Estes' model.")
+]
+Constituents = Annotated[
+    str | None,
+    Option(
+        metavar="LIST", help="Of M2,S2,N2,K2,K1,O1,P1,Q1. Default: all, or M2 for Estes' model."
+    ),
+]
+Preset = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help="direct; estes, by time stepping; or estes-direct, his model solved directly.",
+    ),
+]
+Sal = Annotated[bool, Option(help="Include self-attraction and loading.")]
+SalParts = Annotated[
+    str | None, Option(metavar="LIST", help="Only these of attraction,potential,deformation.")
+]
+Earth = Annotated[
+    str | None, Option(metavar="NAME", help="Whose load Love numbers: prem or gutenberg-bullen.")
+]
+Relief = Annotated[
+    Path | None, Option(metavar="FILE", help="Your own global relief: NetCDF, as ETOPO or GEBCO.")
+]
+Ice = Annotated[bool, Option(help="Lay today's ice sheets and ice shelves on that relief.")]
+Points = Annotated[
+    list[str] | None,
+    Option(metavar="LAT,LON", help="Time stepping: keep the series here. May be repeated."),
+]
+TimeStep = Annotated[
+    float | None,
+    Option(metavar="SECONDS", help="Time stepping: the longest step. Default: stable."),
+]
+Periods = Annotated[
+    int | None, Option(metavar="N", help="Time stepping: give up after this many. Default: 300.")
+]
+Restart = Annotated[
+    str | None, Option(metavar="ID", help="Time stepping: start where this run ended.")
+]
+
+
+@app.command(
+    epilog=example(
+        "ocean solve --resolution 0.5 --constituents M2,K1", "ocean solve --preset estes"
+    )
+)
+def solve(
+    resolution: Resolution = None,
+    constituents: Constituents = None,
+    preset: Preset = "direct",
+    sal: Sal = True,
+    sal_parts: SalParts = None,
+    earth: Earth = None,
+    relief: Relief = None,
+    ice: Ice = True,
+    point: Points = None,
+    time_step: TimeStep = None,
+    periods: Periods = None,
+    restart: Restart = None,
+    message: MessageOption = None,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Run the model, store it, and print its energy budget."""
+    from tidestore.workflows.ocean import solve as solving
+    from tidestore.workflows.ocean.recipe import checked_recipe
+    from tidestore.workflows.ocean.results import budget_table
+
+    if sal_parts is not None and not sal:
+        raise InputError("--sal-parts names parts of what --no-sal leaves out. Give only one.")
+    if output is not None and output.suffix.lower() == ".nc":
+        raise InputError(
+            "--output is for the energy budget. Leave it out, and then write the tides with:\n"
+            f"    tidestore ocean export --output {output}"
+        )
+    recipe = checked_recipe(
+        preset=preset,
+        resolution=resolution,
+        constituents=constituents,
+        sal=sal if sal_parts is None else sal_parts,
+        earth=earth,
+        relief=relief,
+        ice=ice,
+        points=[numbers(each, "21.3,-157.9", 2) for each in point or []],
+        time_step_s=time_step,
+        periods=periods,
+    )
+    tables = writable(store)
+    with progress_bar() as bar:
+        progress = bar if sys.stderr.isatty() else _line_by_line()
+        run = solving.solve(tables, recipe, restart=restart, message=message, progress=progress)
+    budget = budget_table(tables.snapshot(), run)
+    if for_people(format, output):
+        budget = budget.drop(columns=["run_id", "mean_height_m"])
+    decimals = {str(name): 3 for name in budget if str(name).endswith("_tw")} | {"time_step_s": 1}
+    show(budget, format, output, heading=f"Stored {run.words}.", decimals=decimals, hide_empty=True)
+
+
+@app.command(epilog=example("ocean runs"))
+def runs(
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """List the stored runs."""
+    from tidestore.workflows.ocean.runs import run_table
+
+    show(run_table(readable(store, version)), format, output, decimals={"resolution_deg": 2})
+
+
+@app.command(epilog=example("ocean remove 3f9a"))
+def remove(
+    run: Annotated[str, typer.Argument(metavar="ID", help="The run's id, or its start.")],
+    store: StoreOption = None,
+) -> None:
+    """Drop a run. Past versions of the store keep it."""
+    from tidestore.workflows.ocean.runs import remove_run
+
+    say(f"Removed {remove_run(writable(store), run).words}.")
+
+
+@app.command(epilog=example("ocean green --earth gutenberg-bullen --angles 0.1,1,10"))
+def green(
+    earth: Earth = None,
+    angles: Annotated[str | None, Option(metavar="LIST", help="From the load, in degrees.")] = None,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Print Farrell's Green's functions of loading.
+
+    They are the displacement U′, the potential Φ′, and the whole potential of SAL.
+    """
+    from tidestore.workflows.ocean.green import green_table
+
+    degrees = numbers(angles, "0.1,1,10") if angles else None
+    table = green_table(readable(store), earth or "prem", degrees)
+    heading = "The effect of 1 kg at an angle γ, in SI units times Rγ·10¹²."
+    show(table, format, output, heading=heading, decimals=dict.fromkeys(map(str, table), 3))
+
+
+def _line_by_line() -> Progress:
+    """Progress for a log: a run can take minutes, so each task is named as it starts."""
+    begun: set[str] = set()
+
+    def announce(task: str, done: int, total: int) -> None:
+        if task not in begun:
+            begun.add(task)
+            say(f"{task}...")
+
+    return announce

@@ -1,0 +1,198 @@
+"""`ocean constants`, `predict`, `compare`, `chart` and `export`: use a stored run."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from tidestore.cli.ocean.options import numbers
+from tidestore.cli.opening import readable
+from tidestore.cli.options import (
+    FormatOption,
+    LimitOption,
+    OutputOption,
+    PlotOption,
+    StepOption,
+    StoreOption,
+    TimezoneOption,
+    UnitOption,
+    VersionOption,
+    example,
+)
+from tidestore.cli.output import for_people, say, show
+
+if TYPE_CHECKING:
+    from tidestore.tables.snapshot import Snapshot
+    from tidestore.workflows.ocean.runs import Run
+
+app = typer.Typer()
+
+Latitude = Annotated[float, Option(metavar="DEG", help="North; south is negative.")]
+Longitude = Annotated[float, Option(metavar="DEG", help="East; west is negative.")]
+RunOption = Annotated[
+    str | None,
+    Option("--run", metavar="ID", help="A run's id, or its start. Default: the last asked for."),
+]
+
+
+@app.command(epilog=example("ocean constants --latitude 30 --longitude -40"))
+def constants(
+    latitude: Latitude,
+    longitude: Longitude,
+    run: RunOption = None,
+    limit: LimitOption = None,
+    plot: PlotOption = None,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Print the harmonic constants at a point at sea.
+
+    The largest come first. Minor constituents are inferred from those that were solved for.
+    """
+    from tidestore.workflows.ocean.points import point_tide
+
+    point = point_tide(*_found(store, version, run), latitude, longitude)
+    table = point.model.constants.sort_values("amplitude_m", ascending=False)
+    if plot is not None:
+        from tidestore.charts.constants import plot_constants
+        from tidestore.charts.style import chart_file
+
+        with chart_file(plot) as figure:
+            plot_constants(table, count=limit or 30, title=point.place, ax=figure.add_subplot())
+    show(
+        table.iloc[:limit].drop(columns=["amplitude_ci_m", "phase_ci_deg", "snr"]).reset_index(),
+        format,
+        output,
+        heading=f"{point.place}\nPhases are Greenwich lags, in the potential convention.",
+        footing=point.credit,
+        decimals={"amplitude_m": 4},
+    )
+
+
+@app.command(
+    epilog=example(
+        "ocean predict --latitude 30 --longitude -40 --start 2027-01-01 --end 2027-01-02"
+    )
+)
+def predict(
+    latitude: Latitude,
+    longitude: Longitude,
+    start: Annotated[str, Option(metavar="TIME", help="From this ISO date or time.")],
+    end: Annotated[str, Option(metavar="TIME", help="Up to, but not including, this one.")],
+    step: StepOption = "10min",
+    tides: Annotated[bool, Option("--tides", help="Give the high and low waters instead.")] = False,
+    unit: UnitOption = "m",
+    timezone: TimezoneOption = None,
+    run: RunOption = None,
+    plot: PlotOption = None,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Predict the tide at a point at sea, above its mean level.
+
+    Times are UTC unless --timezone is given. The output file may be CSV, JSON, Parquet or NetCDF.
+    """
+    from tidestore.cli.tide_table import by_day
+    from tidestore.times import checked_span, checked_step
+    from tidestore.workflows.exports import WRITERS
+    from tidestore.workflows.ocean.points import DATUM, point_tide
+    from tidestore.workflows.predict import Span
+
+    zone = timezone or "UTC"
+    span = Span(*checked_span(start, end, zone), None if tides else checked_step(step))
+    point = point_tide(*_found(store, version, run), latitude, longitude)
+    table, heading = point.table(span, unit, zone), point.heading(unit, zone)
+    if plot is not None:
+        from tidestore.charts.style import chart_file
+
+        with chart_file(plot) as figure:
+            point.draw(span, unit, zone, figure.add_subplot())
+    if output is not None and output.suffix.lower() in WRITERS:
+        point.export(table, output)
+        say(f"{heading}\n{point.credit}\nWrote {len(table):,} row(s) to {output}.")
+        return
+    if not for_people(format, output):
+        table = table.assign(datum=DATUM)
+    elif tides:
+        table = by_day(table)
+    show(table, format, output, heading=heading, footing=point.credit)
+
+
+@app.command(epilog=example("ocean compare", "ocean compare --each --output gauges.csv"))
+def compare(
+    each: Annotated[bool, Option("--each", help="List every gauge and constituent.")] = False,
+    run: RunOption = None,
+    format: FormatOption = None,
+    output: OutputOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Score a run against the stations and Estes' gauges.
+
+    A difference is the root mean square, over a period, of model minus gauge.
+    """
+    from tidestore.workflows.ocean.results import comparison_table, score_table
+
+    snapshot, found = _found(store, version, run)
+    table = (comparison_table if each else score_table)(snapshot, found)
+    show(table, format, output, heading=f"Differences between the gauges and {found.words}.")
+
+
+@app.command(epilog=example("ocean chart --constituent K1 --region -100,20,0,70 --output k1.png"))
+def chart(
+    constituent: Annotated[str | None, Option(metavar="NAME", help="Default: the first.")] = None,
+    region: Annotated[str, Option(metavar="W,E,S,N", help="Its edges.")] = "-180,180,-90,90",
+    output: Annotated[
+        Path | None,
+        Option(
+            "--output",
+            "-o",
+            "--plot",
+            metavar="FILE",
+            help="PNG, SVG or PDF. Default: cotidal-M2.png.",
+        ),
+    ] = None,
+    run: RunOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Draw cotidal and corange lines, and the amphidromes."""
+    from tidestore.charts.cotidal import SIZE, plot_cotidal
+    from tidestore.charts.style import chart_file
+    from tidestore.workflows.ocean.results import ocean_tide
+
+    edges = numbers(region, "-100,20,0,70", 4)
+    snapshot, found = _found(store, version, run)
+    tide = ocean_tide(snapshot, found, constituent)
+    path, title = output or f"cotidal-{tide.constituent}.png", f"{tide.constituent}, {found.words}"
+    with chart_file(path, SIZE) as figure:
+        coasts = found.recipe.has_todays_coasts
+        plot_cotidal(tide, region=edges, coasts=coasts, title=title, ax=figure.add_subplot())
+    say(f"Wrote {path}.")
+
+
+@app.command(epilog=example("ocean export --output tides.nc"))
+def export(
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="Such as tides.nc.")],
+    run: RunOption = None,
+    version: VersionOption = None,
+    store: StoreOption = None,
+) -> None:
+    """Write a run's heights, transports and grid as CF NetCDF."""
+    from tidestore.workflows.ocean.results import export_run
+
+    snapshot, found = _found(store, version, run)
+    export_run(snapshot, found, output)
+    say(f"Wrote {found.words} to {output}.")
+
+
+def _found(store: Path | None, version: int | None, run: str | None) -> "tuple[Snapshot, Run]":
+    from tidestore.workflows.ocean.runs import find_run
+
+    snapshot = readable(store, version)
+    return snapshot, find_run(snapshot, run)
