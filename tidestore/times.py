@@ -182,4 +182,5 @@ def to_timestamp(instant: int, timezone: Zone = "UTC") -> pd.Timestamp:
 
 def to_nearest_minute(times: pd.Series) -> pd.Series:
     """Zoned times as a tide table gives them. Rounding in UTC is safe across a clock change."""
-    return times.dt.tz_convert("UTC").dt.round("min").dt.tz_convert(times.dt.tz)
+    rounded: pd.Series = times.dt.tz_convert("UTC").dt.round("min").dt.tz_convert(times.dt.tz)
+    return rounded

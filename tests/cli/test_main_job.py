@@ -33,7 +33,7 @@ def test_constants_come_out_under_their_sql_names(analysed):
     assert constants["constituent"].tolist() == ["M2", "S2", "K1", "O1"]
     assert constants["amplitude_m"].tolist() == pytest.approx([1, 0.3, 0.1, 0.08], abs=0.01)
     view = json.loads(analysed("sql", "from constants", "--format", "json").stdout)
-    assert set(constants) <= set(view[0])
+    assert set(constants) == set(view[0])
 
 
 def test_a_prediction_names_its_unit_datum_and_zone_and_keeps_them_off_the_data(analysed):

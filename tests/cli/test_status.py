@@ -36,6 +36,11 @@ def test_a_long_list_is_grouped_for_people_and_whole_for_programs(run, store, mo
     assert sum(row["what"] == "analysis" for row in rows) == 5
 
 
+def test_a_bulk_period_is_read_in_the_zone_given(run, store):
+    run("reanalyse", "s0", "--constituents", "M2", "--end", "2020-01-10", "--timezone", "+03:00")
+    assert str(store.sql("from analyses")["end_time"][0]) == "2020-01-09 20:00:00+00:00"
+
+
 @pytest.mark.parametrize(
     "command",
     [

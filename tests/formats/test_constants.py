@@ -132,6 +132,12 @@ def test_a_workbook_is_read_as_its_table(tmp_path):
     assert_the_usual_two(ts.read_constants(tmp_path / "quay.xlsx"))
 
 
+@pytest.mark.parametrize("clock", ["EST", "CET", "AEST"])
+def test_phases_on_a_named_clock_are_not_taken_for_greenwich_ones(read, clock):
+    with pytest.raises(ts.InputError, match="--timezone"):
+        read(f"name,amplitude_m,phase ({clock})\nS2,1,90\n")
+
+
 def test_a_solar_tide_peaks_when_its_phase_says(read):
     model = read("name,amplitude_ft,phase_local\nS2,1,90\n", timezone="America/New_York")
     # Three hours after midnight, Eastern Standard Time, in summer too.

@@ -219,6 +219,20 @@ def test_a_station_that_another_writer_analysed_meanwhile_is_reported(store, mon
     assert list(store.model("solar").constants.index) == ["S2"]
 
 
+def test_constants_set_after_the_plan_was_made_are_not_overwritten(store, monkeypatch):
+    store.set_constituent("S2", phase_deg=1)
+    plan = reanalysing.planned_analyses
+
+    def racing(*arguments):
+        planned = plan(*arguments)
+        store.set_constants("solar", {"S2": (0.5, 0)})
+        return planned
+
+    monkeypatch.setattr(reanalysing, "planned_analyses", racing)
+    assert store.reanalyse(["solar"])["outcome"].tolist() == ["failed"]
+    assert store.model("solar").constants.loc["S2", "amplitude_m"] == 0.5
+
+
 def test_two_writers_of_the_same_result_do_not_conflict(store, monkeypatch):
     commit = Tables.commit
 

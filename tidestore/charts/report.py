@@ -79,7 +79,7 @@ class Section:
     @property
     def most_in_a_day(self) -> int:
         """How many events share a line: four, or more where tides are double."""
-        return min(7, max([4, *(len(day.events) for day in self.days)]))
+        return min(8, max([4, *(len(day.events) for day in self.days)]))
 
 
 def report_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:

@@ -1,5 +1,8 @@
 """The arguments and options that commands share, so that each means the same everywhere."""
 
+import math
+import re
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -11,6 +14,9 @@ from tidestore.errors import InputError
 from tidestore.files import checked_target
 
 _UNWRITTEN = (".xlsx", ".xls", ".png", ".svg", ".pdf", ".gz", ".zip")
+_POSITION = re.compile(
+    r"([+-]?\d+\.?\d*)°?\s*([NS]?)\s*[,;\s]\s*([+-]?\d+\.?\d*)°?\s*([EW]?)", re.IGNORECASE
+)
 
 
 class Format(StrEnum):
@@ -133,3 +139,26 @@ def example(*commands: str) -> str:
 def listed(text: str | None) -> list[str] | None:
     """The items of an option such as M2,S2,K1."""
     return None if text is None else [item.strip() for item in text.split(",") if item.strip()]
+
+
+def numbers(text: str, like: str, count: int | None = None) -> list[float]:
+    """The finite numbers of an option that is written `like` this, and has `count` of them."""
+    with suppress(ValueError):
+        values = [float(item) for item in listed(text) or ()]
+        if values and count in (None, len(values)) and all(map(math.isfinite, values)):
+            return values
+    raise InputError(f"{text!r} is not {count or 'a list of'} numbers. Write it as {like}.")
+
+
+def position(text: str) -> tuple[float, float]:
+    """The latitude and longitude of an option such as 50.1,-5.5 or 50.1N,5.5W."""
+    match = _POSITION.fullmatch(text.strip().replace("−", "-"))
+    if match is None or any(match[n + 1] and match[n][0] in "+-" for n in (1, 3)):
+        raise InputError(
+            f"{text!r} is not a position. Give latitude and longitude in decimal degrees, "
+            "as 50.1,-5.5 or 50.1N,5.5W."
+        )
+    north, east = (
+        -float(match[n]) if match[n + 1].upper() in ("S", "W") else float(match[n]) for n in (1, 3)
+    )
+    return north, east

@@ -11,6 +11,7 @@ from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.workflows.analyse import fit_job
+from tidestore.workflows.analysis import stored_analysis
 from tidestore.workflows.archive import Archived, stage_successor
 from tidestore.workflows.methods.method import Job
 from tidestore.workflows.models import AnalysisRows, analysis_rows, stage_analyses
@@ -78,8 +79,12 @@ def _committed(
 ) -> list[tuple[Item, Attempt[Made]]]:
     """Commit a batch whole. If one item prevents that, commit the others one by one."""
     made = [(item, attempt.made) for item, attempt in attempts if attempt.made is not None]
+
+    def stage(transaction: Transaction, base: Snapshot) -> None:
+        work.stage(transaction, base, made)
+
     try:
-        tables.commit(work.message.format(len(made)), snapshot, lambda *at: work.stage(*at, made))
+        tables.commit(work.message.format(len(made)), snapshot, stage)
     except (ConflictError, InputError) as error:
         if len(attempts) == 1:
             return [(attempts[0][0], Attempt(None, str(error)))]
@@ -88,6 +93,11 @@ def _committed(
 
 
 def _make_analysis(snapshot: Snapshot, planned: Planned) -> AnalysisRows:
+    # The plan is older than this snapshot, so the commit would not see what came between them.
+    now_current = snapshot.read("current_analyses", where={"station_id": planned.station_id})
+    for analysis_id in set(now_current["analysis_id"].to_pylist()) - {planned.stale.id}:
+        if stored_analysis(snapshot, planned.station_id, analysis_id).recipe != planned.recipe:
+            raise ConflictError("Another writer gave it a new model meanwhile, which is kept.")
     return analysis_rows(*fit_job(Job(snapshot, planned.station_id, planned.recipe)))
 
 

@@ -46,7 +46,9 @@ def _constants(snapshot: Snapshot, analyses: dict[str, str], when: str) -> pd.Da
     means = snapshot.read("analyses", where=where, columns=["station_id", "mean_m"]).to_pandas()
     means = means.assign(constituent=MEAN_LEVEL, amplitude_m=means["mean_m"], phase_deg=0.0)
     # pandas cannot merge on Arrow's strings when both sides are empty.
-    rows = pd.concat([means[lines.columns], lines]).astype(dict.fromkeys(_KEY, object))
+    rows: pd.DataFrame = pd.concat([means[lines.columns], lines]).astype(
+        dict.fromkeys(_KEY, object)
+    )
     return rows.rename(columns={name: f"{when}_{name}" for name in _MEASURES})
 
 

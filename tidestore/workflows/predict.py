@@ -40,20 +40,12 @@ class Prediction:
     """time (UTC) and height_m above the datum; in a tide table also kind and its labels."""
 
     def table(self, unit: str = "m", timezone: Zone = "UTC") -> pd.DataFrame:
-        """The heights in the user's unit, which ends the column's name, and time zone."""
-        local = self.heights.assign(
-            time=self.heights["time"].dt.tz_convert(checked_zone(timezone)),
-            height_m=self.heights["height_m"] / metres_per(unit),
-        )
-        return local.rename(columns={"height_m": f"height_{length_symbol(unit)}"})
+        """The heights in the user's unit and time zone."""
+        return local_heights(self.heights, unit, timezone)
 
     def heading(self, unit: str = "m", timezone: Zone = "UTC") -> str:
         """Whose heights these are, and their unit, datum and zone."""
-        return (
-            f"{station_words(self.station)}\n"
-            f"Heights in {length_symbol(unit)} above {datum_words(self.datum)}; "
-            f"times in {checked_zone(timezone)}."
-        )
+        return f"{station_words(self.station)}\n{scale_words(unit, self.datum, timezone)}"
 
     def credit(self) -> str:
         """Where the numbers come from, and what they are not for."""
@@ -90,6 +82,23 @@ def predicted_heights(model: TideModel, span: Span, offset_m: float) -> pd.DataF
     return pd.DataFrame({"time": to_index(instants), "height_m": heights_m}, copy=False)
 
 
+def local_heights(heights: pd.DataFrame, unit: str, timezone: Zone) -> pd.DataFrame:
+    """Put `time` in the user's zone, and `height_m` in their unit, which then ends its name."""
+    local = heights.assign(
+        time=heights["time"].dt.tz_convert(checked_zone(timezone)),
+        height_m=heights["height_m"] / metres_per(unit),
+    )
+    return local.rename(columns={"height_m": f"height_{length_symbol(unit)}"})
+
+
+def scale_words(unit: str, datum: str | None, timezone: Zone) -> str:
+    """How an output names its unit, datum and zone."""
+    return (
+        f"Heights in {length_symbol(unit)} above {datum_words(datum)}; "
+        f"times in {checked_zone(timezone)}."
+    )
+
+
 def station_words(station: Station) -> str:
     """How an output names its station."""
     if station.place == station.station_id:
@@ -112,8 +121,14 @@ def chosen_datum(
     snapshot: Snapshot, station: Station, analysis: Analysis, model: TideModel, datum: str | None
 ) -> tuple[str | None, float]:
     """The name of the zero to give heights above, and what to add to the model's for that."""
-    if datum is not None:
-        return datum_name(datum), datum_offset(snapshot, analysis, model, datum)
+    if datum is None:
+        return _usual_datum(snapshot, station, analysis, model)
+    return datum_name(datum), datum_offset(snapshot, analysis, model, datum)
+
+
+def _usual_datum(
+    snapshot: Snapshot, station: Station, analysis: Analysis, model: TideModel
+) -> tuple[str | None, float]:
     if station.chart_datum is not None:
         try:
             return station.chart_datum, datum_offset(snapshot, analysis, model, station.chart_datum)

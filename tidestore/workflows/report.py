@@ -1,6 +1,7 @@
 """Gather what the store knows of a station, for one page."""
 
 import datetime as dt
+import shlex
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -50,7 +51,8 @@ def station_report(
     span, samples = _month(month, zone), read_samples(snapshot, station.station_id)
     record = [_record(snapshot, station, samples)] if len(samples) else []
     if len(snapshot.read("current_analyses", where={"station_id": station.station_id})) == 0:
-        text = f"There are no predictions yet. To make some: tidestore analyse {station.station_id}"
+        command = f"tidestore analyse {shlex.quote(station.station_id)}"
+        text = f"There are no predictions yet. To make some: {command}"
         sections = [_station(station), *record, Section("Tides", text)]
     else:
         tides = predict(snapshot, station, span, datum)
@@ -129,15 +131,16 @@ def _constants(snapshot: Snapshot, analysis: Analysis, unit: str) -> Iterator[Se
         "constituent": ("Constituent", None),
         "speed_deg_per_h": ("Speed (°/h)", 5),
         "amplitude_m": (f"Amplitude ({length_symbol(unit)})", decimals),
-        "amplitude_ci_m": ("± 95 %", decimals),
+        "amplitude_ci_m": ("±", decimals),
         "phase_deg": ("Phase (°)", 1),
-        "phase_ci_deg": ("± 95 %", 1),
+        "phase_ci_deg": ("±", 1),
     }
     main, rest = rows[:_MAIN_CONSTITUENTS], rows[_MAIN_CONSTITUENTS:]
     others = [Table.of(rest, columns, f"The other {len(rest)}")] if len(rest) else []
+    limits = " Limits are at 95 %." if rows["amplitude_ci_m"].notna().any() else ""
     yield Section(
         "Constants",
-        f"Phases are Greenwich lags, in the {analysis.convention} convention.",
+        f"Phases are Greenwich lags, in the {analysis.convention} convention.{limits}",
         pictures=[
             Picture.drawn(lambda ax: plot_constants(constants, ax=ax), "The largest amplitudes")
         ],

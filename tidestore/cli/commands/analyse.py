@@ -22,7 +22,7 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import say, show
+from tidestore.cli.output import for_people, say, show
 from tidestore.errors import InputError
 
 if TYPE_CHECKING:
@@ -158,8 +158,9 @@ def constants(
         f"{station_words(found)}: {analysis_words(analysis)}\n"
         f"Phases are Greenwich lags, in the {analysis.convention} convention."
     )
+    rows = table.iloc[:limit].reset_index()
     show(
-        table.iloc[:limit].reset_index(),
+        rows if for_people(format, output) else rows.assign(**analysis.key),
         format,
         output,
         heading=heading,

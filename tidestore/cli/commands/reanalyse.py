@@ -19,6 +19,7 @@ from tidestore.cli.options import (
     OutputOption,
     StartOption,
     StoreOption,
+    TimezoneOption,
     VersionOption,
     example,
 )
@@ -71,6 +72,7 @@ def reanalyse(
     method: MethodOption = None,
     start: StartOption = None,
     end: EndOption = None,
+    timezone: TimezoneOption = None,
     constituents: ConstituentsOption = None,
     corrections: CorrectionsOption = False,
     workers: Annotated[
@@ -97,7 +99,8 @@ def reanalyse(
     from tidestore.workflows.analyse import bulk_recipe
     from tidestore.workflows.planning import Selection
 
-    recipe = bulk_recipe(method, constituents, checked_window(start, end), corrections)
+    window = checked_window(start, end, timezone or "UTC")
+    recipe = bulk_recipe(method, constituents, window, corrections)
     tables = writable(store)
     before = tables.version
     with progress_bar() as progress:

@@ -1,6 +1,5 @@
 """`stations`: search the stations by name or position."""
 
-import re
 from typing import Annotated
 
 import typer
@@ -14,17 +13,14 @@ from tidestore.cli.options import (
     StoreOption,
     VersionOption,
     example,
+    position,
 )
 from tidestore.cli.output import for_people, say, show
-from tidestore.errors import InputError
 
 app = typer.Typer()
 
 _NEAREST = 10
 _FOR_PEOPLE = ["station_id", "name", "region", "country", "latitude", "longitude", "distance_km"]
-_POSITION = re.compile(
-    r"([+-]?\d+\.?\d*)°?\s*([NS]?)\s*[,;\s]\s*([+-]?\d+\.?\d*)°?\s*([EW]?)", re.IGNORECASE
-)
 
 
 @app.command(
@@ -54,10 +50,10 @@ def stations(
     """Search the stations, whatever the case or accents. With no text, list them all."""
     from tidestore.workflows.stations import search_stations
 
-    position = None if near is None else _position(near)
+    point = None if near is None else position(near)
     words = " ".join(text) if text else None
-    found = search_stations(readable(store, version), words, near=position)
-    if position is not None:
+    found = search_stations(readable(store, version), words, near=point)
+    if point is not None:
         limit = limit or _NEAREST
     found = found.iloc[:limit]
     if plot is not None:
@@ -65,22 +61,9 @@ def stations(
         from tidestore.charts.style import chart_file
 
         with chart_file(plot, MAP_SIZE) as figure:
-            plot_stations(found, ax=figure.add_subplot(), near=position)
+            plot_stations(found, ax=figure.add_subplot(), near=point)
     if for_people(format, output):
         found = found.filter(_FOR_PEOPLE)
     if found.empty:
         say("No station matches. Try fewer words, or --near LAT,LON.")
     show(found, format, output, decimals={"latitude": 4, "longitude": 4})
-
-
-def _position(text: str) -> tuple[float, float]:
-    match = _POSITION.fullmatch(text.strip().replace("−", "-"))
-    if match is None or any(match[n + 1] and match[n][0] in "+-" for n in (1, 3)):
-        raise InputError(
-            f"{text!r} is not a position. Give latitude and longitude in decimal degrees, "
-            "as 50.1,-5.5 or 50.1N,5.5W."
-        )
-    north, east = (
-        -float(match[n]) if match[n + 1].upper() in ("S", "W") else float(match[n]) for n in (1, 3)
-    )
-    return north, east

@@ -8,6 +8,7 @@ from tidestore.units import length_symbol
 
 _UNIT = r"m|cm|mm|ft|feet|foot|inch|inches|(?:centi|milli)?met(?:re|er)s?"
 _GREENWICH = {"gmt", "utc", "ut", "greenwich"}
+_LOCAL = re.compile(r"local|standard|(?:[abcehijmnp]|ak|a[cew]|nz)[sd]t|lst|ces?t|mes?z")
 _DOUBT = {"ci", "err", "error", "std", "sd", "sigma", "uncertainty", "limit", "limits", "stderr"}
 _ROLES = {
     "amplitude": {"amplitude", "amplitudes", "amp", "ampl", "a", "h"},
@@ -60,7 +61,7 @@ def offset_in(text: str) -> float | None:
 
 def is_local(text: str) -> bool:
     """Whether a heading or remark says that phases are in local time."""
-    return bool({"local", "lst", "standard"} & set(words(text)))
+    return any(_LOCAL.fullmatch(word) for word in words(text))
 
 
 def remarked_unit(remarks: Iterable[str]) -> str | None:
