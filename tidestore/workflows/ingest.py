@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -18,7 +18,8 @@ from tidestore.formats.stations import by_station, listed, matching, one_station
 from tidestore.progress import Progress, silent
 from tidestore.tables.folder import Tables
 from tidestore.times import Zone
-from tidestore.workflows.recording import Description, Ingested, stage_record
+from tidestore.workflows.describing import checked_description
+from tidestore.workflows.recording import Ingested, stage_record
 
 Source: TypeAlias = Paths | Record | pd.Series
 
@@ -49,14 +50,14 @@ def ingest(
     With no `station_id`, each station in the source gets an id made from its name. `select`
     takes one station from a source that has several. Data that is there already changes nothing.
     """
-    description = Description.checked(name, latitude, longitude)
+    description = checked_description({"name": name, "latitude": latitude, "longitude": longitude})
     if station_id is not None:
         check_station_id(station_id)
     records = _records(source, ReadOptions.checked(unit, timezone, column, date_order), progress)
     stations = _assigned(records if select is None else one_station(records, select), station_id)
     if "" in stations:
         stations = {_id_from_file(source, len(stations)): stations[""]}
-    if len(stations) > 1 and description != Description():
+    if len(stations) > 1 and description:
         raise InputError(
             f"A name or position fits one station, and there are {len(stations)}. "
             f"Choose with --select from: {listed(stations)}."
@@ -124,7 +125,7 @@ def _id_from_file(source: Source, stations: int) -> str:
 def _commit(
     tables: Tables,
     records: Mapping[str, Record],
-    description: Description,
+    description: Mapping[str, Any],
     afresh: bool,
     message: str,
     progress: Progress,

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -12,33 +11,11 @@ from tidestore.errors import InputError
 from tidestore.formats.merging import FARTHEST_KM, common_datum, has_heights, merged
 from tidestore.formats.record import Record, rows_of
 from tidestore.formats.rows import COLUMNS, Rows
-from tidestore.formats.site import Site, datum_symbol
+from tidestore.formats.site import datum_symbol
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.times import DAY, checked_instant, to_timestamp
 from tidestore.workflows.stations import Station, distances_km
-
-
-@dataclass(frozen=True)
-class Description:
-    """What the user says of a station, which stands above what its files say."""
-
-    name: str | None = None
-    latitude: float | None = None
-    longitude: float | None = None
-
-    @classmethod
-    def checked(cls, name: str | None, latitude: float | None, longitude: float | None) -> Self:
-        if latitude is None and longitude is None:
-            return cls(name)
-        if isinstance(latitude, Real) and isinstance(longitude, Real):
-            site = Site(latitude=float(latitude), longitude=float(longitude)).tidied()
-            if site.latitude is not None and site.longitude is not None:
-                return cls(name, site.latitude, site.longitude)
-        raise InputError(
-            f"{latitude}, {longitude} is not a position. Give both the latitude, from -90 to 90, "
-            "and the longitude, with south and west negative."
-        )
 
 
 @dataclass(frozen=True)
@@ -65,7 +42,7 @@ def stage_record(
     snapshot: Snapshot,
     station_id: str,
     record: Record,
-    description: Description,
+    description: Mapping[str, Any],
     afresh: bool,
 ) -> Ingested:
     """Stage whatever differs from the store. With `afresh`, the record replaces what is there."""
@@ -122,18 +99,21 @@ def _row(snapshot: Snapshot, table: str, station_id: str) -> dict[str, Any]:
 
 
 def _stage_station(
-    transaction: Transaction, snapshot: Snapshot, station_id: str, record: Record, said: Description
+    transaction: Transaction,
+    snapshot: Snapshot,
+    station_id: str,
+    record: Record,
+    said: Mapping[str, Any],
 ) -> None:
     before = _row(snapshot, "stations", station_id)
     row: dict[str, Any] = before.copy() or {"station_id": station_id, "name": station_id}
-    if said.name or (record.name and row["name"] == station_id):
-        row["name"] = said.name or record.name
+    if record.name and row["name"] == station_id:
+        row["name"] = record.name
     row["source"] = row.get("source") or record.source
-    if said.latitude is not None:
-        row |= {"latitude": said.latitude, "longitude": said.longitude}
-    elif record.latitude is not None and row.get("latitude") is None:
+    row |= said
+    if record.latitude is not None and row.get("latitude") is None:
         row |= {"latitude": record.latitude, "longitude": record.longitude}
-    elif record.latitude is not None:
+    elif record.latitude is not None and "latitude" not in said:
         stored = Station(station_id, row["name"], row["latitude"], row["longitude"])
         distance = distances_km([stored], record.latitude, record.longitude)[0]
         if distance > FARTHEST_KM:
