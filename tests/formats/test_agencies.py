@@ -231,3 +231,55 @@ def test_predictions_are_never_taken_for_observations(read, content):
 def test_a_noos_file_may_hold_several_stations(read):
     content = files.noos(location="north") + files.noos("MET", location="south")
     assert read(content, station="south").heights.index[1] == TIDE.index[0]
+
+
+def test_dia_gives_offshore_positions_in_degrees_minutes_and_seconds(read):
+    record = read(files.dia().replace("RD;12068700;48747000", "W84;3153600;53451800"))
+    assert (record.latitude, record.longitude) == (53.755, 3.26)
+
+
+def test_wia_is_dia_with_other_fields_and_no_first_line(read):
+    wia = files.dia().partition("\n")[2].replace("PAR;WATHTE;Waterhoogte;J", "GHD;WATHTE\nPAR;NVT")
+    assert read(wia).heights.tolist() == TIDE.tolist()
+    turns = files.dia_turns().replace("MXP;2;WATHTE;Waterhoogte;J", "MXG;2;WATHTE\nMXP;2;NVT")
+    assert len(read(turns).turning_points) == 6
+
+
+def test_gesla_marks_use_in_its_last_column_whatever_the_header_lists(read):
+    header = [line for line in files.gesla().splitlines() if line.startswith("#")]
+    data = ["2021/03/12 00:00:00 1.5 1 0.1 1 1", "2021/03/12 01:00:00 1.6 1 0.1 1 0"]
+    assert read(files.text(header, data)).observations["flag"].tolist() == ["good", "doubtful"]
+
+
+def test_bodc_series_from_outside_the_network(read):
+    header = [
+        "BODC Request Format Std. V1.0",
+        " 51d30.0mS057d45.0mW     Start:20210312000000",
+        "  Cycle    Date      Time    ASLVZZ01",
+        " Number yyyy mm dd hh mi ssf         f",
+    ]
+    record = read(files.text(header, files.rows("{n} {t:%Y/%m/%d %H.%M.%S} {m}")))
+    assert (record.latitude, record.longitude) == (-51.5, -57.75)
+    assert record.heights.tolist() == TIDE.tolist()
+
+
+def test_noaas_old_comparison_states_its_unit_datum_and_zone(read):
+    header = [
+        "Station Date     Time  Pred 6  Vrfy 6",
+        "DCP#:                          1",
+        "Units:                 Feet    Feet",
+        "Data%:  MLLW     GMT   100.00  100.00",
+        "Maximum:                       5.00",
+        "------- -------- ----- ------- -------",
+    ]
+    data = ["9990001 20210312 00:00    4.00    5.00", "9990001 20210312 00:06    4.10"]
+    record = read(files.text(header, data))
+    assert (record.station_id, record.datum) == ("9990001", "MLLW")
+    assert record.heights.to_dict() == {TIDE.index[0]: 1.524}
+    assert record.observations["flag"].tolist() == ["good", "missing"]
+
+
+def test_noaas_air_gap_is_not_a_water_level(read):
+    row = {"t": "2021-03-12 00:00", "v": "45.2", "s": "0.1", "f": "0,0,0,0"}
+    with pytest.raises(InputError, match="neither water levels"):
+        read(json.dumps({"data": [row]}), **METRIC_UTC)

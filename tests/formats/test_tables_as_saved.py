@@ -309,3 +309,15 @@ def test_any_heights_and_times_come_back(read, start, stamp, delimiter, decimal,
     ]
     heights = read(text(f"time (UTC){delimiter}level (m)", lines)).heights
     assert heights.to_dict() == {t: mm / 1000 for t, mm in zip(times, millimetres, strict=True)}
+
+
+@pytest.mark.parametrize(
+    ("zone", "start"),
+    [("Europe/London", "2020-10-24 23:00"), ("America/Chicago", "2020-11-01 05:00")],
+)
+def test_a_repeated_hour_of_which_one_name_is_ambiguous(read, zone, start):
+    # BST and CST each stand for several zones; GMT and CDT do not.
+    times = pd.date_range(start, periods=12, freq="20min", tz="UTC")
+    lines = [f"{time:%Y-%m-%d %H:%M %Z},{n / 10}" for n, time in enumerate(times.tz_convert(zone))]
+    heights = read(text("time,height_m", lines), timezone=zone).heights
+    assert heights.to_dict() == {time: n / 10 for n, time in enumerate(times)}

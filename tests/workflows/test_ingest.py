@@ -190,3 +190,10 @@ def test_the_command_says_what_it_did(run, saved):
     assert "Nothing changed" in run("ingest", "*.txt", *options).stderr
     query = "select height_m, datum from observations join records using (station_id)"
     assert run("sql", query, "--format", "csv").stdout.split() == ["height_m,datum", "3.048,MLLW"]
+
+
+def test_progress_moves_within_one_long_file(tables, saved):
+    path = saved(files.plain() + f"# {'-' * 1000}\n" * 9000)
+    told = []
+    ingest(tables, "pier", path, progress=lambda *step: told.append(step))
+    assert [step[1:] for step in told if step[0].endswith("MB")] == [(4, 9), (8, 9), (9, 9)]

@@ -62,12 +62,16 @@ def _zone_names() -> dict[str, str]:
 
 
 def from_local(
-    clock: Integers, zone: dt.tzinfo, lines: Integers, options: ReadOptions
+    clock: Integers,
+    zone: dt.tzinfo,
+    lines: Integers,
+    options: ReadOptions,
+    taken: Instants | None = None,
 ) -> tuple[Instants, Mask]:
     """The instants of clock times, in the order written, and which of them are uncertain.
 
-    When the clocks go back, an hour comes twice. The order of the rows tells the two apart;
-    where it does not, the earlier is taken and marked uncertain.
+    When the clocks go back, an hour comes twice. The order of the rows tells the two apart, or
+    else rows that state their offset have `taken` one. Failing both, it is marked uncertain.
     """
     uncertain = np.zeros(len(clock), bool)
     if (offset := zone.utcoffset(None)) is not None:
@@ -84,7 +88,9 @@ def from_local(
         instants[rows] = earlier
         if len(steps_back) == 1:
             instants[rows[steps_back[0] + 1 :]] = later[steps_back[0] + 1 :]
-        else:
+        elif taken is not None and np.isin(earlier, taken).any():
+            instants[rows] = later
+        elif taken is None or not np.isin(later, taken).any():
             uncertain[rows] = True
     if uncertain.any():
         options.note(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tidestore.arrays import Floats, Instants, Integers
+from tidestore.arrays import Floats, Instants, Integers, Mask
 from tidestore.errors import InputError
 from tidestore.formats.clocks import EARLIEST, LATEST
 from tidestore.formats.merging import merged_weather
@@ -73,19 +73,12 @@ def screened(draft: Draft, options: ReadOptions) -> Record:
 def _flagged(draft: Draft, heights: Floats, options: ReadOptions) -> tuple[Floats, Codes]:
     flags = np.zeros(len(heights), np.uint8) if draft.flags is None else draft.flags.copy()
     flags[~np.isfinite(heights)] = Flag.MISSING
-    present = flags != Flag.MISSING
     scale = metres_per(draft.unit)
     # Rounding makes 1554 mm the very float that 1.554 m is, so that they compare as the same.
     heights_m = heights.copy() if scale == 1 else (heights.clip(-1e99, 1e99) * scale).round(9)
-    fill, impossible = np.zeros((2, len(heights)), bool)
-    fill[present], impossible[present] = suspect_heights(heights_m[present])
-    if scale != 1:
-        # A fill value is conventional in the file's own unit, in which −99 may be a real height.
-        fill[present] |= (
-            suspect_heights(heights[present])[0] & (impossible | (heights <= -999))[present]
-        )
+    fill, impossible = _suspects(heights, heights_m, flags != Flag.MISSING, scale)
     for suspect, flag, what in (
-        (impossible & ~fill, Flag.IMPOSSIBLE, "impossible height(s)"),
+        (impossible, Flag.IMPOSSIBLE, "impossible height(s)"),
         (fill, Flag.MISSING, "fill value(s) as missing"),
     ):
         if suspect.any():
@@ -102,6 +95,18 @@ def _flagged(draft: Draft, heights: Floats, options: ReadOptions) -> tuple[Float
     elif (spread := float(good.max()) - float(good.min())) > _GREATEST_RANGE_M:
         options.note(f"Its heights range over {spread:,.0f} m. Are they really in {draft.unit}?")
     return heights_m, flags
+
+
+def _suspects(heights: Floats, heights_m: Floats, present: Mask, scale: float) -> tuple[Mask, Mask]:
+    """The fill values, conventional in the file's unit or in metres, and the impossible."""
+    conventional, fill, impossible = np.zeros((3, len(heights)), bool)
+    if scale != 1:
+        conventional[present] = suspect_heights(heights[present])[0]
+    # −99 cm may be a real height. Greater ones go first, since they may outnumber the real ones.
+    certain = conventional & ((heights <= -999) | (np.abs(heights_m) > _GREATEST_RANGE_M / 2))
+    rest = present & ~certain
+    fill[rest], impossible[rest] = suspect_heights(heights_m[rest])
+    return fill | certain | (conventional & impossible), impossible & ~conventional
 
 
 def _in_order(rows: Rows, draft: Draft, options: ReadOptions) -> Rows:

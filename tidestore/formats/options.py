@@ -77,6 +77,20 @@ def unstated(*options: str) -> InputError:
     )
 
 
+def only_predictions(name: str) -> InputError:
+    return InputError(
+        f"It holds predictions, under {quoted(name)}, and no observations. "
+        "Download the measured water levels."
+    )
+
+
+def several_heights(listed: str) -> InputError:
+    return InputError(
+        f"Several columns could be the heights: {listed}. "
+        "Choose one with --column (in Python, column=)."
+    )
+
+
 def bad_row(line: int, problem: str, cure: str = "Correct or delete that row.") -> InputError:
     return InputError(f"On line {line}, {problem}. {cure}")
 

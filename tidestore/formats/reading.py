@@ -1,7 +1,9 @@
 """Read gauge records from files, recognising each by its content."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 
 from tidestore.errors import InputError, note
@@ -58,7 +60,7 @@ def read_files(paths: Paths, options: ReadOptions, progress: Progress = silent) 
     for done, path in enumerate(found):
         progress(f"Reading {path.name}", done, len(found))
         with unpacked(path) as files:
-            records += _records_in(files, options, progress if len(files) > 1 else silent)
+            records += _records_in(files, options, progress)
     return records
 
 
@@ -68,11 +70,13 @@ def _records_in(
     """The records in one download. What else an archive holds, such as a README, is left out."""
     records, strangers = [], []
     for done, file in enumerate(files):
-        progress(f"Reading {PurePath(file.name).name}", done, len(files))
+        task = f"Reading {PurePath(file.name).name}"
+        if len(files) > 1:
+            progress(task, done, len(files))
         named = replace(options, origin=file.name)
         try:
             with naming(file.name):
-                if not (drafts := _drafts(file, named)):
+                if not (drafts := _drafts(file, named, partial(progress, f"{task}, MB"))):
                     raise InputError("It has no observations. Check the download.")
                 records += [screened(draft, named) for draft in drafts]
         except NotARecordError as refusal:
@@ -84,21 +88,35 @@ def _records_in(
     return records
 
 
-def _drafts(file: PlainFile, options: ReadOptions) -> Sequence[Draft]:
+def _drafts(
+    file: PlainFile, options: ReadOptions, progress: Callable[[int, int], None]
+) -> Sequence[Draft]:
     if file.starts_with(*netcdf.SIGNATURES):
         return netcdf.read(file.path, options)
     if file.starts_with(parquet.SIGNATURE):
         return parquet.read(file.path, options)
     if file.starts_with(workbook.SIGNATURE):
         return workbook.read(file.path, options)
-    text = TextFile(file.path)
+    text = TextFile(file.path, progress)
     if not text.head.strip():
         raise NotARecordError("It is empty. Check that the download is complete.")
-    reader = next((reader for reader in _TEXT_FORMATS if reader.recognises(text)), None)
-    drafts = reader.read(text, options) if reader else tables.read(delimited_table(text), options)
+    drafts = _text_drafts(text, options)
     names = [draft.site.name for draft in drafts if not (draft.site.name or "").isascii()]
     if names and text.in_code_page:
         options.note(
             f"Read {quoted(names[0])} as Windows-1252. If that is wrong, save it as UTF-8."
         )
     return drafts
+
+
+def _text_drafts(text: TextFile, options: ReadOptions) -> Sequence[Draft]:
+    reader = next((reader for reader in _TEXT_FORMATS if reader.recognises(text)), None)
+    try:
+        return reader.read(text, options) if reader else tables.read(delimited_table(text), options)
+    except NotARecordError:
+        if all(re.search(rf"\b{name}\b", text.head) for name in ("M2", "S2", "K1")):
+            raise NotARecordError(
+                "It holds harmonic constants, not a record. "
+                "Use `tidestore import-constants` (in Python, read_constants)."
+            ) from None
+        raise

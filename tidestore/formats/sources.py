@@ -1,17 +1,19 @@
 """From the paths and globs that users give to plain files, with archives unpacked."""
 
+import bz2
 import glob
 import gzip
 import lzma
 import os
+import tarfile
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from tidestore.errors import InputError
 from tidestore.formats import limits
@@ -21,6 +23,12 @@ from tidestore.formats.text import TextFile
 PathLike: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = PathLike | Sequence[PathLike]
 
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_COMPRESSED: dict[bytes, Callable[[Path], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
 # zipfile raises RuntimeError for a password, and ValueError for offsets that lead nowhere.
 _DAMAGE = (
     OSError,
@@ -28,6 +36,7 @@ _DAMAGE = (
     RuntimeError,
     ValueError,
     zipfile.BadZipFile,
+    tarfile.TarError,
     zlib.error,
     lzma.LZMAError,
 )
@@ -40,9 +49,9 @@ class PlainFile:
     name: str
     path: Path
 
-    def starts_with(self, *signatures: bytes) -> bool:
+    def starts_with(self, *signatures: bytes, at: int = 0) -> bool:
         with self.path.open("rb") as stream:
-            return stream.read(16).startswith(signatures)
+            return stream.read(at + 16).startswith(signatures, at)
 
 
 def matching_paths(paths: Paths) -> list[Path]:
@@ -81,7 +90,7 @@ def naming(name: str) -> Iterator[None]:
 
 @contextmanager
 def unpacked(path: Path) -> Iterator[list[PlainFile]]:
-    """The file itself, or temporary copies of what it holds if it is gzip or zip."""
+    """The file itself, or temporary copies of what it holds if it is an archive."""
     with tempfile.TemporaryDirectory(prefix="tidestore-") as folder:
         with naming(str(path)):
             size = path.stat().st_size
@@ -108,12 +117,19 @@ class _Unpacker:
         self._expanded = self._members = 0
 
     def contents(self, file: PlainFile, depth: int) -> list[PlainFile]:
-        if not file.starts_with(b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06"):
+        unpack: Callable[[PlainFile], list[PlainFile] | None]
+        if file.starts_with(*_ZIP):
+            unpack = self._unzip
+        elif file.starts_with(*_COMPRESSED):
+            unpack = self._decompress
+        elif file.starts_with(b"ustar\0", b"ustar  \0", at=257):
+            unpack = self._untar
+        else:
             return [file]
         if depth == limits.DEEPEST_ARCHIVE:
             raise InputError(f"Its archives nest past the limit of {depth} deep. Unpack it first.")
         try:
-            members = self._unzip(file) if file.starts_with(b"PK") else self._gunzip(file)
+            members = unpack(file)
         except InputError:
             raise
         except _DAMAGE as error:
@@ -124,9 +140,20 @@ class _Unpacker:
             return [file]
         return [plain for member in members for plain in self.contents(member, depth + 1)]
 
-    def _gunzip(self, file: PlainFile) -> list[PlainFile]:
-        with file.path.open("rb") as packed, gzip.open(packed) as stream:
+    def _decompress(self, file: PlainFile) -> list[PlainFile]:
+        signature = next(filter(file.starts_with, _COMPRESSED))
+        with _COMPRESSED[signature](file.path) as stream:
             return [self._copy(stream, file.name)]
+
+    def _untar(self, file: PlainFile) -> list[PlainFile]:
+        copies = []
+        with tarfile.open(file.path, "r:") as archive:
+            for member in archive:
+                self._count(1)
+                wanted = member.isfile() and _is_shown(member.name)
+                if wanted and (stream := archive.extractfile(member)):
+                    copies.append(self._copy(stream, f"{file.name}/{member.name}"))
+        return sorted(copies, key=lambda copy: copy.name)
 
     def _unzip(self, file: PlainFile) -> list[PlainFile] | None:
         """The members, or None for a workbook, which its own reader opens."""
@@ -140,8 +167,7 @@ class _Unpacker:
                 return None
             copies = []
             for member in members:
-                parts = PurePosixPath(member.filename).parts
-                if parts and not member.is_dir() and not parts[-1].startswith("."):
+                if _is_shown(member.filename) and not member.is_dir():
                     with archive.open(member) as stream:
                         copies.append(self._copy(stream, f"{file.name}/{member.filename}"))
             return copies
@@ -153,7 +179,7 @@ class _Unpacker:
                 f"It holds more than the limit of {limits.MOST_MEMBERS:,} files. Split it."
             )
 
-    def _copy(self, stream: IO[bytes] | gzip.GzipFile, name: str) -> PlainFile:
+    def _copy(self, stream: IO[bytes], name: str) -> PlainFile:
         # A member's own name never reaches the file system: it could lead out of the folder.
         with tempfile.NamedTemporaryFile(dir=self._folder, delete=False) as copy:
             while piece := stream.read(1 << 20):
@@ -161,3 +187,8 @@ class _Unpacker:
                 limits.check_expansion(self._packed, self._expanded)
                 copy.write(piece)
         return PlainFile(name, Path(copy.name))
+
+
+def _is_shown(member: str) -> bool:
+    """Whether a member is more than one of the hidden files that macOS adds to an archive."""
+    return PurePosixPath(member).name[:1] not in ("", ".")

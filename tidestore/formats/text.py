@@ -3,8 +3,9 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Self
 
@@ -49,15 +50,16 @@ class Lines:
 class TextFile:
     """A text file in any usual encoding, read a block at a time."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, progress: Callable[[int, int], None] | None = None) -> None:
+        """`progress` is told the megabytes read, and in all, of a file of several blocks."""
+        self._path, self._size, self._progress = path, path.stat().st_size, progress
         with path.open("rb") as stream:
             start = stream.read(_HEAD)
         self._encoding = _encoding_of(start)
         opening = start.decode(self._encoding, _FALLBACK)
         if len(_CONTROL.findall(opening)) > 2 + len(opening) // 50:
             raise NotARecordError(
-                "It is not text, NetCDF, Parquet, xlsx, gzip or zip. Export it as CSV."
+                "It is not text, NetCDF, Parquet, xlsx or a known archive. Export it as CSV."
             )
         self.in_code_page = opening != start.decode(self._encoding, "replace")
         opening = re.sub(r"\r\n?", "\n", opening)
@@ -65,17 +67,17 @@ class TextFile:
             opening = opening[: opening.rindex("\n")]
         # Judged from its opening, with a margin, a file far too long is refused without being read.
         lines = sum(map(bool, opening.split("\n")))
-        check_rows(int(0.8 * lines * path.stat().st_size / _HEAD))
+        check_rows(int(0.8 * lines * self._size / _HEAD))
         self.head = _plain(opening)
         """The opening of the file, by which its format is recognised."""
 
     def whole(self) -> str:
-        check_bytes(self._path.stat().st_size, MOST_BYTES_AT_ONCE)
+        check_bytes(self._size, MOST_BYTES_AT_ONCE)
         return _plain(self._path.read_text(self._encoding, _FALLBACK))
 
     def blocks(self, after_line: int = 0) -> Iterator[Lines]:
         first = 1
-        with self._path.open(encoding=self._encoding, errors=_FALLBACK) as stream:
+        with self._path.open("rb") as raw, TextIOWrapper(raw, self._encoding, _FALLBACK) as stream:
             while text := stream.read(_BLOCK):
                 rest = stream.readline(LONGEST_LINE + 1)
                 text = _plain(text + rest).removesuffix("\n")
@@ -89,6 +91,8 @@ class TextFile:
                         f"{LONGEST_LINE:,} characters. Put each time on a line of its own."
                     )
                 first += len(texts)
+                if self._progress and self._size > _BLOCK:
+                    self._progress(raw.tell() // 10**6, self._size // 10**6)
                 if lines := Lines(numbers, texts).where((lengths > 0) & (numbers > after_line)):
                     yield lines
 

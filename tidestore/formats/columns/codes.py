@@ -50,19 +50,21 @@ def turn_of(cell: str) -> Turn | None:
     return _TURNS.get(slug(cell))
 
 
+def is_verdict(cell: str) -> bool:
+    return slug(cell) in (*_FLAG_WORDS, "true", "false")
+
+
 def flags_of(codes: Sequence[str], counts: Sequence[int], options: ReadOptions) -> list[Flag]:
-    """What each code of a quality column means, when the file does not say."""
+    """What each code of a quality column means, given how many measured values bear it."""
     words = [slug(code.removesuffix(".0")) for code in codes]
     known = {"": Flag.GOOD, **_FLAG_WORDS}
     digits = {int(word) for word in words if len(word) == 1 and word.isdecimal()}
     if max(digits, default=0) > 1:
         known |= {str(digit): flag for digit, flag in IOC_FLAGS.items()}
-    if not any(known.get(word) == Flag.GOOD for word in words):
+    used = sorted((-count, word) for word, count in zip(words, counts, strict=True) if count)
+    if not any(known.get(word) == Flag.GOOD for _, word in used):
         # Some mark a good value with 0 and others with 1; but most values are good.
-        unknown = [
-            (-count, word) for word, count in zip(words, counts, strict=True) if word not in known
-        ]
-        known |= {word: Flag.GOOD for _, word in sorted(unknown)[:1]}
+        known |= dict.fromkeys([word for _, word in used if word not in known][:1], Flag.GOOD)
     else:
         known.setdefault("0", Flag.GOOD)
     flags = [known.get(word, Flag.DOUBTFUL) for word in words]

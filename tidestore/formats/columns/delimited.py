@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from tidestore.arrays import Mask
 from tidestore.formats.columns.dates import split_stamp
-from tidestore.formats.columns.header import described_table, find_header, is_data
+from tidestore.formats.columns.header import Header, described_table, find_header, is_data
 from tidestore.formats.columns.table import Block, Table
 from tidestore.formats.options import bad_row
 from tidestore.formats.text import Lines, TextFile
@@ -37,6 +37,8 @@ def delimited_table(text: TextFile) -> Table:
     if delimiter == SPACES and header.top < header.first_row < len(rows):
         names = _spaced_names(head[header.top][1], header.names, rows[header.first_row :])
         header = replace(header, names=names)
+    elif _has_unnamed_row_numbers(header, rows):
+        header = replace(header, names=["", *header.names])
     above = [line for _, line in head[: header.top]]
     headings = [line for _, line in head[header.top : header.first_row]]
     after = head[header.first_row - 1][0] if header.first_row else 0
@@ -74,6 +76,13 @@ def spaced_table(
     return described_table(names, [_cells(line, SPACES) for line in data], blocks(), above)
 
 
+def _has_unnamed_row_numbers(header: Header, rows: Sequence[Sequence[str]]) -> bool:
+    """R's write.table numbers the rows, and writes one name fewer than there are cells."""
+    opening = rows[header.first_row : header.first_row + 2]
+    numbered = [row[0] for row in opening if len(row) == len(header.names) + 1 and row[-1]]
+    return numbered == ["1", "2"]
+
+
 def _opening(text: TextFile) -> list[tuple[int, str]]:
     lines = enumerate((line.strip(" ") for line in text.head.split("\n")), start=1)
     return [(number, line) for number, line in lines if line.strip()][:_HEAD_LINES]
@@ -82,10 +91,15 @@ def _opening(text: TextFile) -> list[tuple[int, str]]:
 def _delimiter(lines: Sequence[str]) -> str:
     """The first delimiter that makes data of many lines; failing that, one that is in all."""
     probe = [*lines[:20], *lines[20:][-20:]]
-    scores = {
-        delimiter: sum(delimiter in line and is_data(_cells(line, delimiter)) for line in probe)
-        for delimiter in _DELIMITERS
+    data = {
+        d: [cells for line in probe if d in line and is_data(cells := _cells(line, d))]
+        for d in _DELIMITERS
     }
+    # Flags such as 0;0;1 look like data too, but only the true delimiter sets the dates apart.
+    dated = {d: sum(any(map(split_stamp, row)) for row in rows) for d, rows in data.items()}
+    scores = {d: len(rows) for d, rows in data.items()}
+    if 2 * max(dated[d] for d in _DELIMITERS[:-1]) > max(scores.values()):
+        scores = dated
     # Spaces part a date from its time in any file, so they win only if nothing else works.
     best = max(scores[delimiter] for delimiter in _DELIMITERS[:-1])
     if best and 4 * best >= scores[SPACES]:

@@ -13,13 +13,14 @@ from tidestore.formats import limits
 from tidestore.formats.clocks import from_local, snapped, standard_time, zone_in
 from tidestore.formats.columns.cells import Cells, read_cells
 from tidestore.formats.columns.codes import flags_of, turn_of
-from tidestore.formats.columns.headings import Heading
+from tidestore.formats.columns.header import degrees
+from tidestore.formats.columns.headings import Heading, weather_factor
 from tidestore.formats.columns.layout import Layout, find_layout
-from tidestore.formats.columns.numbers import number_in, unit_in
+from tidestore.formats.columns.numbers import unit_in
 from tidestore.formats.columns.table import Table
 from tidestore.formats.draft import Draft
 from tidestore.formats.options import NO_ROWS, ReadOptions, bad_row, quoted
-from tidestore.formats.rows import Codes, Flag, Kind, Label
+from tidestore.formats.rows import PRESSURE, Codes, Flag, Kind, Label
 from tidestore.formats.site import Site
 
 
@@ -34,7 +35,7 @@ def read_table(table: Table, options: ReadOptions) -> list[Draft]:
     assert unit is not None and zone is not None, "read_cells refuses a table without them"
     if re.search(r"(?i)\b(LST|standard time)\b(?!.*LDT)", layout.times.label(table)):
         zone = standard_time(zone, cells.clock[0])
-    heights, flags = cells.numbers.pop("heights", None), _flags(cells, options)
+    heights, flags = cells.numbers.get("heights"), _flags(cells, options)
     turns = _turns(cells) if "turn" in cells.labels else None
     drafts = []
     for rows, first in _stations(cells):
@@ -63,7 +64,13 @@ def _stated_unit(table: Table, layout: Layout) -> str | None:
     listed = table.cells(layout.labels["unit"])[:1] if "unit" in layout.labels else []
     typed = (unit_in(cell) for cell in table.cells(column))
     candidates = [Heading(text).unit for text in (table.names[column], *listed)]
-    return next(filter(None, [*candidates, table.unit, *typed]), None)
+    unit = next(filter(None, [*candidates, table.unit, *typed]), None)
+    # A barometer's file from some loggers calls its pressures LEVEL.
+    if unit is None and weather_factor(PRESSURE, said := table.preamble.get("unit", "")):
+        raise InputError(
+            f"Its levels are pressures, in {quoted(said)}. Export them as depths of water."
+        )
+    return unit
 
 
 def _stated_zone(table: Table, layout: Layout) -> dt.tzinfo | None:
@@ -76,7 +83,9 @@ def _stated_zone(table: Table, layout: Layout) -> dt.tzinfo | None:
 def _flags(cells: Cells, options: ReadOptions) -> Codes:
     flags: Codes = cells.numbers["flags"]
     if column := cells.labels.get("flag"):
-        meanings = flags_of(column.words, np.bincount(column.which).tolist(), options)
+        measured = column.which[~np.isnan(cells.numbers["heights"])]
+        counts = np.bincount(measured, minlength=len(column.words))
+        meanings = flags_of(column.words, counts.tolist(), options)
         flags = np.maximum(flags, np.array(meanings, np.uint8)[column.which])
     return flags
 
@@ -121,8 +130,9 @@ def _instants(
     instants, local = cells.clock[rows], ~cells.in_utc[rows]
     uncertain = np.zeros(len(instants), bool)
     if zone is not dt.UTC and local.any():
-        lines = cells.lines[rows][local]
-        instants[local], uncertain[local] = from_local(instants[local], zone, lines, options)
+        instants[local], uncertain[local] = from_local(
+            instants[local], zone, cells.lines[rows][local], options, taken=instants[~local]
+        )
     return instants, uncertain
 
 
@@ -132,7 +142,7 @@ def _site(table: Table, layout: Layout, cells: Cells, row: int) -> Site:
         for role, column in cells.labels.items()
     }
     site = table.site
-    position = [number_in(said.get(role, "")) for role in ("latitude", "longitude")]
+    position = [degrees(said.get(role)) for role in ("latitude", "longitude")]
     if None not in position:
         site = replace(site, latitude=position[0], longitude=position[1])
     named = Heading(table.names[layout.heights[0]]).datum if layout.heights else None

@@ -10,7 +10,7 @@ from tidestore.formats.clocks import hours_east, zone_in
 from tidestore.formats.columns.dates import clock_of, split_stamp
 from tidestore.formats.columns.headings import TIME, Heading, length_unit
 from tidestore.formats.columns.layout import LABELS
-from tidestore.formats.columns.numbers import GAPS, is_number
+from tidestore.formats.columns.numbers import GAPS, is_number, number_in
 from tidestore.formats.columns.table import SAMPLE_ROWS, Block, Table
 from tidestore.formats.limits import check_columns
 from tidestore.formats.options import NotARecordError
@@ -20,6 +20,8 @@ Row = Sequence[str]
 
 _PART = r"(\d{1,3}(?:[.,]\d+)?)[ °'′]{0,3}"
 _DEGREES = re.compile(rf"([-+]?){_PART}(?:(?<!\d){_PART})?(?:(?<!\d){_PART})?([NSEW]?)", re.ASCII)
+_PREDICTED = re.compile(r"\bpredict(ed|ions?)\b", re.IGNORECASE)
+_OBSERVED = re.compile(r"\b(observ|measur|verified|residual)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,7 @@ def is_data(row: Row) -> bool:
 def find_header(rows: Sequence[Row]) -> Header:
     """Look for the data, and then upwards for the row that names most of it."""
     data = [is_data(row) and not row[0].startswith("#") for row in rows]
-    runs = (i for i in range(len(rows)) if data[i] and all(data[i : i + 3]))
-    anchor = next(runs, data.index(True) if any(data) else len(rows))
+    anchor = _first_data(rows, data)
     candidates = [i for i in range(anchor) if _could_be_names(rows[i])]
     if not any(data):
         candidates = [i for i in candidates if _recognised(rows[i]) > 1]
@@ -68,7 +69,7 @@ def find_header(rows: Sequence[Row]) -> Header:
     ]
     if not candidates:
         first = anchor
-        while first and len(rows[first - 1]) >= width and any(map(_is_value, rows[first - 1][1:])):
+        while first and len(rows[first - 1]) >= max(width, 2) and _is_spoilt_data(rows[first - 1]):
             first -= 1
         return Header([""] * check_columns(width), first, first)
     top = max(candidates, key=lambda i: (_recognised(rows[i]), not _is_subheading(rows[i]), i))
@@ -83,13 +84,34 @@ def find_header(rows: Sequence[Row]) -> Header:
     return Header(names, top, first)
 
 
+def _first_data(rows: Sequence[Row], data: Sequence[bool]) -> int:
+    """Where rows of values begin. Titles may hold values too, so plain names above count most."""
+    runs = [i for i in range(len(rows)) if data[i] and all(data[i : i + 3])]
+    named = next((i for i, row in enumerate(rows) if not data[i] and _recognised(row) > 1), 0)
+    # Each title starts with a word of its own, as rows of data do not.
+    keys = [row[0] for row, is_values in zip(rows[:named], data, strict=False) if is_values]
+    if len(set(keys)) == len(keys) and not any(map(_is_value, keys)):
+        runs = [i for i in runs if i > named] or runs
+    return runs[0] if runs else data.index(True) if any(data) else len(rows)
+
+
 def _filled_width(row: Row) -> int:
     return max((position + 1 for position, cell in enumerate(row) if cell), default=0)
 
 
 def _could_be_names(row: Row) -> bool:
     filled = [cell for cell in row if cell]
-    return len(filled) > 1 and not any(map(split_stamp, filled)) and not _is_value(filled[0])
+    if _filled_width(row) == 2 and not row[0]:
+        # pandas leaves an index unnamed, and calls an unnamed Series 0.
+        return row[1] == "0" or not _is_value(row[1])
+    if len(filled) < 2 or any(map(split_stamp, filled)) or _is_value(filled[0]):
+        return False
+    return bool(_recognised(row)) or not _is_spoilt_data(row[:2])
+
+
+def _is_spoilt_data(row: Row) -> bool:
+    """Whether a row above the data of a table without names is data too, with a fault in it."""
+    return bool(re.match(r"\d+[-/.]\d+[-/.]\d", row[0])) or any(map(_is_value, row[1:]))
 
 
 def _is_subheading(row: Row) -> bool:
@@ -140,6 +162,7 @@ def described_table(
         sample=sample,
         blocks=blocks,
         preamble=preamble,
+        titled_predictions=bool(_PREDICTED.search(prose) and not _OBSERVED.search(prose)),
         site=Site(
             said["code"],
             said["name"],
@@ -168,7 +191,7 @@ def degrees(text: str | None) -> float | None:
     """A latitude or longitude such as `-5.5`, `5,5° W` or `5° 30' W`."""
     match = _DEGREES.fullmatch((text or "").strip().upper())
     if not match:
-        return None
+        return number_in(text or "")
     parts = [float((part or "0").replace(",", ".")) for part in match.groups()[1:4]]
     value = parts[0] + parts[1] / 60 + parts[2] / 3600
     return -value if match[1] == "-" or match[5] in ("S", "W") else value

@@ -26,7 +26,7 @@ _LENGTHS = {
 }
 TIME = _words(
     "time date datetime timestamp stamp t ts dt epoch unix utc gmt datum zeit uhrzeit zeitstempel "
-    "tijd tijdstip heure fecha hora data tid dato year yr yyyy hour hhmm"
+    "tijd tijdstip heure fecha hora data tid dato year yr yy yyyy hour hh hhmm"
 )
 _HEIGHT = _words(
     "height heights level levels elevation elev sealevel waterlevel wl slev sl ssh eta zeta stage "
@@ -40,12 +40,18 @@ _PREDICTED = _words(
 )
 _NOT_HEIGHT = _words(
     "residual residuals resid surge anomaly sigma std stdev error uncertainty inferred limit "
-    "limittol temp temperature wave waves hs hm0 wind gust pressure pres baro barometric salinity "
-    "conductivity humidity battery voltage discharge flow speed velocity direction rain rainfall "
-    "visibility distance range airgap kpa hpa pa psi mb mbar dbar degc celsius volts latitude "
+    "limittol temp temperature wave waves wvht hs hm0 wind gust pressure pres baro barometric "
+    "salinity conductivity humidity battery voltage discharge flow speed velocity direction rain "
+    "rainfall visibility kpa hpa pa psi mb mbar dbar degc celsius volts latitude "
     "longitude lon id index count number"
 )
+_DOWNWARD = re.compile(r"\b(distance|range|air ?gap|dtw|to water|below)\b")
 FLAG = _words("flag flags qc quality qualifier qf qa kwaliteit")
+# "0.1 mm", "ft x 100" and "tenths of feet" are scaled, and "m/s" is no length.
+_SCALED = re.compile(
+    r"\b\d+ ?([cm]?m|ft|feet)\b|\b([cm]?m|ft|feet) ?([x*] ?\d|/)|(ten|hundred|thousand)ths",
+    re.IGNORECASE,
+)
 _DATUMS = _words("mllw mlw msl mtl mhw mhhw navd navd88 ngvd29 stnd nap cd acd odn lat ahd igld")
 
 _HECTOPASCALS = dict.fromkeys(_words("hpa mb mbar millibar millibars hectopascal"), 1.0)
@@ -104,9 +110,7 @@ class Heading:
         units = {unit for word in self.words if (unit := length_unit(word))}
         if not units and self.words[-1] == "in" and len(self.words) > 1:
             return "inch"
-        # "0.1 mm" and "m x 100" are scaled, and "m/s" is no length.
-        scaled = re.search(r"\b\d+ ?[cm]?m\b|\b[cm]?m ?([x*] ?\d|/)", self.text, re.IGNORECASE)
-        return units.pop() if len(units) == 1 and not scaled else None
+        return units.pop() if len(units) == 1 and not _SCALED.search(self.text) else None
 
     @property
     def datum(self) -> str | None:
@@ -117,11 +121,21 @@ class Heading:
         return self.has(_PREDICTED)
 
     @property
+    def is_downward(self) -> bool:
+        """Whether it is measured down to the water, and so falls as the tide rises."""
+        return _DOWNWARD.search(" ".join(self.words)) is not None
+
+    @property
     def height_rank(self) -> int:
         """3 if it names a water level, 2 if it may, 1 if it says nothing, 0 if it is not one."""
-        if self.is_predicted or self.has(_NOT_HEIGHT | FLAG) or self.is_called("lat|no|n|nr|row"):
+        if self.is_predicted or self.is_downward or self.has(_NOT_HEIGHT | FLAG):
             return 0
-        if self.has({"sensor", "station", "gauge", "datum"}) and self.has({"elevation", "height"}):
+        if self.is_called("lat|no|n|nr|row"):
+            return 0
+        of_site = self.has({"sensor", "station", "gauge", "datum"}) and not self.has(
+            {"water", "sea"}
+        )
+        if of_site and self.has({"elevation", "height"}):
             return 2
         if self.has(_HEIGHT):
             return 3

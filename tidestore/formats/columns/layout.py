@@ -2,16 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from tidestore.errors import InputError
 from tidestore.formats.clocks import zone_in
-from tidestore.formats.columns.codes import turn_of
+from tidestore.formats.columns.codes import is_verdict, turn_of
 from tidestore.formats.columns.dates import split_stamp
 from tidestore.formats.columns.headings import FLAG, Heading, weather_factor
 from tidestore.formats.columns.numbers import GAPS, is_number
 from tidestore.formats.columns.table import Table
 from tidestore.formats.columns.time_columns import TimeColumns, find_time_columns
-from tidestore.formats.options import NotARecordError, ReadOptions, quoted
+from tidestore.formats.options import (
+    NotARecordError,
+    ReadOptions,
+    only_predictions,
+    quoted,
+    several_heights,
+)
 from tidestore.formats.rows import Kind
 from tidestore.formats.site import slug
 
@@ -43,16 +50,36 @@ def find_layout(table: Table, options: ReadOptions) -> Layout:
     free = {c: Heading(name) for c, name in enumerate(table.names) if c not in times.columns}
     chosen = None if options.column is None else named_column(table.names, options.column)
     labels = _label_columns(table, {c: heading for c, heading in free.items() if c != chosen})
-    free = {column: heading for column, heading in free.items() if column not in labels.values()}
+    taken = {*labels.values(), *_row_numbers(table, min(times.columns))}
+    free = {column: heading for column, heading in free.items() if column not in taken}
     weather = _weather_columns(table, free, options)
     heights = _height_columns(table, free, bool(weather)) if chosen is None else [chosen]
-    if chosen is not None and Heading(table.names[chosen]).is_predicted:
-        options.note(
-            f"The column {quoted(table.names[chosen])} is a prediction, not a measurement."
-        )
-    if heights and table.flags is None and (flag := _flag_column(free, heights[0])) is not None:
-        labels["flag"] = flag
+    if heights:
+        _remark_on_heights(table, Heading(table.names[heights[0]]), options)
+        if table.flags is None and (flag := _flag_column(table, free, heights[0])) is not None:
+            labels["flag"] = flag
     return Layout(times, heights, weather, labels)
+
+
+def _remark_on_heights(table: Table, heading: Heading, options: ReadOptions) -> None:
+    column = f"The column {quoted(heading.text)}"
+    if heading.is_predicted:
+        options.note(f"{column} is a prediction, not a measurement.")
+    elif table.titled_predictions and not any(Heading(name).is_predicted for name in table.names):
+        options.note("Its title speaks of predictions, but its heights were read as measured.")
+    if heading.is_downward:
+        options.note(f"{column} seems measured downwards. If it is, the tide is upside down.")
+
+
+def _row_numbers(table: Table, before: int) -> list[int]:
+    """The columns before the times in which pandas, R or a logger has counted the rows."""
+    return [
+        column
+        for column in range(before)
+        if Heading(table.names[column]).height_rank <= 1
+        and all(map(str.isdecimal, cells := table.cells(column)))
+        and all(float(one) < float(other) for one, other in pairwise(cells))
+    ]
 
 
 def named_column(names: Sequence[str], wanted: str) -> int:
@@ -130,7 +157,7 @@ def _height_columns(table: Table, free: Mapping[int, Heading], has_weather: bool
         for column, rank in ranks.items()
         if rank == 3 or (rank and _is_numeric(table, column) and (rank == 2 or table.cells(column)))
     }
-    predicted = [heading.text for heading in free.values() if heading.is_predicted]
+    predicted = [name for name in table.names if Heading(name).is_predicted]
     best = max(ranks.values(), default=0)
     columns = [column for column, rank in ranks.items() if rank == best]
     if len(columns) > 1:
@@ -138,10 +165,7 @@ def _height_columns(table: Table, free: Mapping[int, Heading], has_weather: bool
     if best <= 1 and has_weather:
         return []
     if predicted and best <= 1:
-        raise InputError(
-            f"It holds predictions, under {quoted(predicted[0])}, and no observations. "
-            "Download the measured water levels."
-        )
+        raise only_predictions(predicted[0])
     if not columns:
         raise NotARecordError(
             "It has no column of water levels. If one of these is, name it with --column: "
@@ -151,17 +175,21 @@ def _height_columns(table: Table, free: Mapping[int, Heading], has_weather: bool
     if len(columns) == 2 and all(stages) and free[columns[0]].unit == free[columns[1]].unit:
         return [stage[0] for stage in stages]
     if len(columns) > 1:
-        raise InputError(
-            f"Several columns could be the heights: {_listed(table.names, columns)}. "
-            "Choose one by name or number with --column (in Python, column=)."
-        )
+        raise several_heights(_listed(table.names, columns))
     return columns
 
 
-def _flag_column(free: Mapping[int, Heading], height: int) -> int | None:
+def _flag_column(table: Table, free: Mapping[int, Heading], height: int) -> int | None:
     """The heights' own quality column, and not that of a temperature beside them."""
     own = set(free[height].words if height in free else ()) | FLAG | {"code", "data", "value"}
     flags = [c for c, h in free.items() if c != height and h.has(FLAG) and own.issuperset(h.words)]
+    # A status may as well be "rising", so it counts only if it is in the words of quality.
+    flags = flags or [
+        column
+        for column, heading in free.items()
+        if heading.is_called("status|(is )?valid|validity")
+        and all(map(is_verdict, table.cells(column)))
+    ]
     return min(flags, key=lambda column: (column < height, abs(column - height)), default=None)
 
 

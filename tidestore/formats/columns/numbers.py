@@ -14,7 +14,8 @@ from tidestore.formats.rows import Codes, Flag
 
 GAPS = [
     "", "-", "--", "---", ".", "?", "*", "–", "—", "na", "n/a", "nan", "-nan", "null", "none",
-    "missing", "#n/a", "#value!", "#div/0!", "#num!", "#ref!", "inf", "-inf", "infinity",
+    "missing", "mm", "#n/a", "#value!", "#div/0!", "#num!", "#ref!", "inf", "-inf",
+    "infinity",
 ]  # fmt: skip
 
 # BODC glues these to its values, and they stay on in tables made from its files.

@@ -66,6 +66,8 @@ class Table:
     blocks: Iterable[Block]
     preamble: Mapping[str, str] = field(default_factory=dict)
     """The `key: value` lines above the names, each key as a slug."""
+    titled_predictions: bool = False
+    """Whether those lines speak of predictions, and not of measurements."""
     site: Site = field(default_factory=Site)
     unit: str | None = None
     zone: dt.tzinfo | None = None

@@ -49,7 +49,7 @@ class TimeColumns:
     """Columns of AM and PM, or of zones."""
     clock_digits: int = 0
     """The width to which a clock such as 130, for 01:30, is padded."""
-    epoch_tick: int = 0
+    epoch_tick: float = 0
     """For Unix times, the microseconds in one."""
 
     @property
@@ -230,13 +230,13 @@ def _unix_times(table: Table) -> TimeColumns:
         cell = table.cells(column)[0]
         count = number_in(cell)
         if count is not None and not Heading(name).has({"since"}):
-            for tick in (SECOND, 1000):
+            for tick in (SECOND, 1000, 1, 0.001):
                 if 3e8 < count * tick / SECOND < 5e9:
                     return TimeColumns((column,), epoch_tick=tick)
         raise InputError(
             f"Its column {quoted(name)} holds {quoted(cell)}, which is not a date and time"
             f"{'' if count is None else ' but a number of unknown origin'}. "
-            "Write the times as dates, such as 2024-01-31 06:30."
+            "Write the times, or format the spreadsheet's cells, as 2024-01-31 06:30."
         )
     raise NotARecordError(
         "It has no column of dates and times. Write them as 2024-01-31 06:30, "

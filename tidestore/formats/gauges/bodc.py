@@ -17,6 +17,9 @@ _COLUMNS = re.compile(
     r"^ *Cycle +Date +Time +(\S.*)\s+Number +yyyy.*", re.MULTILINE | re.IGNORECASE
 )
 
+# Series from outside the network give their position as 58d21.8mS056d21.3mW.
+_POSITION = re.compile(r"(\d+)d([\d.]+)m([NS]) *(\d+)d([\d.]+)m([EW])")
+
 
 def recognises(text: TextFile) -> bool:
     return _COLUMNS.search(text.head) is not None
@@ -33,6 +36,8 @@ def read(text: TextFile, options: ReadOptions) -> list[Draft]:
             f"It holds {', '.join(parameters[:10])}, and no sea level. "
             "Download the surface elevations, whose code begins ASLV."
         )
+    if at := _POSITION.search(text.head, 0, columns.start()):
+        said = {"latitude": at.expand(r"\1 \2\3"), "longitude": at.expand(r"\4 \5\6"), **said}
     site = Site(
         code=said.get("port"),
         name=said.get("site"),

@@ -1,4 +1,4 @@
-"""Rijkswaterstaat's DIA files: blocks of series or of high and low waters, in UTC+1 all year."""
+"""Rijkswaterstaat's DIA and WIA files: series, or high and low waters, in UTC+1 all year."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -60,20 +60,24 @@ class _Series:
         """A field that high and low waters give for each of two channels, the heights last."""
         return self.said(multiplexed, index + 1) if self.has_turns else self.said(code, index)
 
+    def parameter(self, index: int) -> str:
+        """The code of what was measured, then its name. WIA files have fields of their own."""
+        return self.of_heights("GHD", "MXG", index) or self.of_heights("PAR", "MXP", index)
+
 
 def recognises(text: TextFile) -> bool:
-    return text.head.lstrip().upper().startswith("[IDT;")
+    return text.head.lstrip().upper().startswith(("[IDT;", "[W3H]"))
 
 
 def read(text: TextFile, options: ReadOptions) -> list[Draft]:
     options.settled_zone(fixed_zone(1))
     drafts, others = [], []
     for series in _blocks(text):
-        parameter = series.of_heights("PAR", "MXP", 0).upper()
+        parameter = series.parameter(0).upper()
         if parameter in ((options.column or "WATHTE").upper(), *_WEATHER):
             drafts.append(_draft(series, parameter, options))
         else:
-            others.append(f"{quoted(parameter)} ({series.of_heights('PAR', 'MXP', 1)[:60]})")
+            others.append(quoted(f"{parameter} {series.parameter(1)}".strip()))
     if others and not drafts:
         predicted = ", which is a prediction," if "BRKD" in others[0] else ""
         raise InputError(f"It holds {others[0]}{predicted} and no observations. Download WATHTE.")
@@ -191,5 +195,5 @@ def _site(series: _Series) -> Site:
 
 
 def _sexagesimal(packed: float) -> float:
-    """Degrees from DDMMSSss."""
+    """Degrees from DDMMSSss: platform D15, at 54° 19′ 32.40″ N, has 54193240."""
     return round(packed // 1e6 + packed // 1e4 % 100 / 60 + packed % 1e4 / 360_000, 4)

@@ -12,6 +12,7 @@ from tidestore.formats.columns.header import degrees
 from tidestore.formats.columns.numbers import number_in
 from tidestore.formats.columns.table import Block
 from tidestore.formats.draft import Draft
+from tidestore.formats.limits import check_columns
 from tidestore.formats.options import ReadOptions
 from tidestore.formats.rows import Codes, Flag
 from tidestore.formats.site import Site
@@ -40,8 +41,9 @@ def read(text: TextFile, options: ReadOptions) -> list[Draft]:
         datum=_said(text, "DATUM INFORMATION"),
         source="GESLA",
     )
-    # The flags follow the level. Version 2 may put a residual and its flag before the last one.
-    width = max(5, len(re.findall(r"(?im)^# *COLUMN \d", text.head)))
+    # The level's flag follows it, and the mark for use comes last, whatever stands between.
+    first_row = re.search(r"^ *\d.*", text.head, re.MULTILINE)
+    width = check_columns(max(5, len(first_row[0].split()) if first_row else 0))
     names = ["Date", "Time", "Sea level", *[""] * (width - 3)]
     hours = number_in(_said(text, "TIME ZONE HOURS") or "")
 

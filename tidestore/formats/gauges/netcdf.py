@@ -26,7 +26,15 @@ from tidestore.formats.gauges.cf_stations import (
 )
 from tidestore.formats.gauges.cf_times import instants_of, time_dimension, time_of
 from tidestore.formats.gauges.uhslc import station_zero
-from tidestore.formats.options import NO_ROWS, NotARecordError, ReadOptions, quoted, unstated
+from tidestore.formats.options import (
+    NO_ROWS,
+    NotARecordError,
+    ReadOptions,
+    only_predictions,
+    quoted,
+    several_heights,
+    unstated,
+)
 from tidestore.formats.rows import PRESSURE, WIND_DIRECTION, WIND_SPEED, Flag
 from tidestore.formats.site import Site
 
@@ -68,16 +76,9 @@ def _level(dataset: Any, options: ReadOptions) -> Any:
         variable for variable, rank in zip(series, ranks, strict=True) if rank == max(ranks) > 1
     ]
     if len(best) > 1:
-        names = ", ".join(quoted(variable.name) for variable in best[:20])
-        raise InputError(
-            f"Several variables could be the heights: {names}. "
-            "Choose one with --column (in Python, column=)."
-        )
+        raise several_heights(", ".join(quoted(variable.name) for variable in best[:20]))
     if not best and (predicted := [v.name for v in series if _is_predicted(v)]):
-        raise InputError(
-            f"It holds predictions, under {quoted(predicted[0])}, and no observations. "
-            "Download the measured water levels."
-        )
+        raise only_predictions(predicted[0])
     return best[0] if best else None
 
 
@@ -101,7 +102,7 @@ def _rank(variable: Any) -> int:
 
 
 def _heights(dataset: Any, level: Any, options: ReadOptions) -> Iterator[Draft]:
-    unit = options.settled_unit(Heading(cf.text(level, "units")).unit)
+    unit = options.settled_unit(Heading(cf.text(level, "units") or level.name).unit)
     if unit is None:
         raise unstated("unit")
     for station, draft, values in _series(dataset, level, options):

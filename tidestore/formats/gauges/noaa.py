@@ -16,7 +16,7 @@ from tidestore.errors import InputError
 from tidestore.formats.columns.delimited import spaced_table
 from tidestore.formats.columns.drafting import read_table
 from tidestore.formats.columns.header import degrees
-from tidestore.formats.columns.headings import Heading
+from tidestore.formats.columns.headings import Heading, length_unit
 from tidestore.formats.columns.numbers import number_in
 from tidestore.formats.columns.table import SAMPLE_ROWS, Block, Table
 from tidestore.formats.draft import Draft
@@ -27,16 +27,25 @@ from tidestore.formats.text import TextFile
 from tidestore.units import length_symbol
 
 _SOURCE = "NOAA CO-OPS"
+_OTHER_PRODUCT = (
+    "It holds neither water levels, air pressure nor wind. Ask for the product water_level."
+)
 _TOLERANCES = r"[frltxn]|.*\b(limit|rate|flat) ?tol.*"
 _LISTING = re.compile(r"^ *Station .*\bDate +Time +WL\w* +Sigma\b.*", re.MULTILINE | re.IGNORECASE)
 # A listing leaves out a sigma that it lacks, or the level too, and then goes on with its flags.
 _GAPS = {r"(:\d\d)((\s+\d+)+)$": r"\1 - -\2", r"(:\d\d\s+-?\d*\.\d+)((\s+\d+)+)$": r"\1 -\2"}
+_COMPARISON = re.compile(
+    r"^ *Station +Date +Time +Pred \w+ +\w+ \w+\s+DCP#.*\s+Units: +(?P<unit>\w+).*"
+    r"\s+Data%: +(?P<datum>\w+) +(?P<zone>\S+)(?:.*\n)+?[- ]{9,}$",
+    re.MULTILINE,
+)
 _ERROR = re.compile(r"(?:.*\n)?\s*(?:Error:|<error>)\s*([^<\n]+)", re.IGNORECASE)
 
 
 def recognises(text: TextFile) -> bool:
     is_json = text.head.lstrip().startswith(("{", "[{"))
-    return is_json or bool(_ERROR.match(text.head[:2000]) or _LISTING.search(text.head))
+    is_listing = _LISTING.search(text.head) or _COMPARISON.search(text.head)
+    return is_json or bool(is_listing or _ERROR.match(text.head[:2000]))
 
 
 def read(text: TextFile, options: ReadOptions) -> list[Draft]:
@@ -46,7 +55,18 @@ def read(text: TextFile, options: ReadOptions) -> list[Draft]:
         line = text.head.count("\n", 0, names.end()) + 1
         table = spaced_table(text, line, names[0].split(), _GAPS)
         return read_table(described(table, options) or table, options)
+    if header := _COMPARISON.search(text.head):
+        return read_table(_comparison_table(text, header), options)
     return _read_json(text, options)
+
+
+def _comparison_table(text: TextFile, header: re.Match[str]) -> Table:
+    """The old listing of predicted and measured levels, which states its unit, datum and zone."""
+    names = ["Station", "Date", f"Time ({header['zone']})", "Predicted", "Water level"]
+    line = text.head.count("\n", 0, header.end()) + 1
+    table = spaced_table(text, line, names, {r"(:\d\d\s+\S+)$": r"\1 -"})
+    site = Site(datum=header["datum"], source=_SOURCE)
+    return replace(table, site=site, unit=length_unit(header["unit"]))
 
 
 def _read_json(text: TextFile, options: ReadOptions) -> list[Draft]:
@@ -110,18 +130,19 @@ def _fields(rows: list[dict[str, Any]]) -> dict[str, str]:
     if {"s", "d", "g"} <= keys:
         return {"t": "Date Time", "s": "Speed", "d": "Direction", "g": "Gust"}
     flag_counts = {_text(row.get("f")).count(",") + 1 for row in rows[:SAMPLE_ROWS]}
+    values = [number_in(_text(row.get("v"))) for row in rows[:SAMPLE_ROWS]]
+    usual = np.median([value for value in values if value is not None] or [0])
+    # The clearance under a bridge has the shape of a water level, less its quality.
+    is_air_gap = 4 in flag_counts and "q" not in keys and usual > 25
     if 3 in flag_counts and "s" not in keys:
-        values = [number_in(_text(row.get("v"))) for row in rows[:SAMPLE_ROWS]]
-        if 800 < np.median([value for value in values if value is not None] or [0]) < 1100:
+        if 800 < usual < 1100:
             return {"t": "Date Time", "v": "Pressure"}
-    elif not rows or ({"t", "v"} <= keys and "d" not in keys and "g" not in keys):
+    elif not rows or ({"t", "v"} <= keys and keys.isdisjoint("dg") and not is_air_gap):
         named = {"ty": "TY", "q": "Quality"}
         return {"t": "Date Time", "v": "Water Level"} | {
             k: n for k, n in named.items() if k in keys
         }
-    raise InputError(
-        "It holds neither water levels, air pressure nor wind. Ask for the product water_level."
-    )
+    raise InputError(_OTHER_PRODUCT)
 
 
 def _text(value: object) -> str:
@@ -136,6 +157,8 @@ def described(table: Table, options: ReadOptions) -> Table | None:
     def called(pattern: str) -> list[int]:
         return [column for column, heading in enumerate(headings) if heading.is_called(pattern)]
 
+    if called("air gap") and options.column is None:
+        raise InputError(_OTHER_PRODUCT)
     inferred, tolerances = called(r"i|.*\binferred"), called(_TOLERANCES)
     either, quality = called("o or i"), called("quality")
     site = replace(table.site, source=_SOURCE)

@@ -30,26 +30,33 @@ _BLOCK_ROWS = 20_000
 
 
 def read(path: Path, options: ReadOptions) -> list[Draft]:
-    import openpyxl
-
-    with path.open("rb") as stream:
-        with _reporting_damage():
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-        drafts, refusals = {}, {}
-        with closing(book):
-            for sheet in book.worksheets:
-                name = f"sheet {quoted(sheet.title)}"
-                within = replace(options, origin=f"{options.origin}, {name}")
-                try:
-                    with naming(name):
-                        drafts[sheet.title] = tables.read(_table(_rows(sheet)), within)
-                except NotARecordError as refusal:
-                    refusals[name] = refusal
+    drafts, refusals = {}, {}
+    with sheets_in(path) as sheets:
+        for title, rows in sheets.items():
+            name = f"sheet {quoted(title)}"
+            within = replace(options, origin=f"{options.origin}, {name}")
+            try:
+                with naming(name):
+                    drafts[title] = tables.read(_table(rows), within)
+            except NotARecordError as refusal:
+                refusals[name] = refusal
     if not drafts:
         raise next(iter(refusals.values()), NotARecordError("It has no sheets. Save it again."))
     if refusals:
         options.note(f"Left out {', '.join(refusals)}, with no table of times and heights.")
     return _by_station(drafts)
+
+
+@contextmanager
+def sheets_in(path: Path) -> Iterator[dict[str, Iterator[_Numbered]]]:
+    """Each sheet's numbered rows, by its title."""
+    import openpyxl
+
+    with path.open("rb") as stream:
+        with _reporting_damage():
+            book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+        with closing(book):
+            yield {sheet.title: _rows(sheet) for sheet in book.worksheets}
 
 
 def _by_station(sheets: dict[str, list[Draft]]) -> list[Draft]:
