@@ -74,7 +74,7 @@ def plot_self_prediction(
 
 
 def _unit(table: pd.DataFrame, prefix: str, what: str) -> str:
-    names = table.columns if isinstance(table, pd.DataFrame) and "lead_h" in table else []
+    names = list(table.columns) if isinstance(table, pd.DataFrame) and "lead_h" in table else []
     for name in map(str, names):
         if name.startswith(prefix):
             return name.removeprefix(prefix)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tidestore.arrays import Floats, Instants
+from tidestore.arrays import Floats, Instants, Mask
 from tidestore.errors import InputError
 from tidestore.model import TideModel
 from tidestore.surge.inputs import OWN, Inputs, lagged, latest
@@ -79,7 +79,7 @@ def skill_table(weights: Weights, inputs: Inputs, after: int) -> pd.DataFrame:
         )
     counts = np.where(scored.any(axis=0), scored.sum(axis=0), np.nan)
 
-    def mean(cases: Floats) -> Floats:
+    def mean(cases: Floats | Mask) -> Floats:
         return np.asarray(np.where(scored, cases, 0).sum(axis=0) / counts)
 
     table = pd.DataFrame(
@@ -95,4 +95,4 @@ def skill_table(weights: Weights, inputs: Inputs, after: int) -> pd.DataFrame:
             "coverage": mean(np.abs(errors) <= weights.half_widths_m),
         }
     )
-    return table[scored.any(axis=0)].reset_index(drop=True)
+    return table.query("forecast_count > 0").reset_index(drop=True)

@@ -15,10 +15,9 @@ from tidestore.surge.weights import LEARNT_FROM, MOST_HOURS, USUAL_HOURS, checke
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import DAY, HOUR, YEAR, Zone, checked_instant, checked_zone, to_timestamp
 from tidestore.units import datum_words, length_symbol, metres_per
-from tidestore.workflows.datums import datum_offset
 from tidestore.workflows.forecasters import StationWeights, residual_inputs, weights_for
 from tidestore.workflows.observed import required_samples
-from tidestore.workflows.predict import _usual_datum, source_words, station_words
+from tidestore.workflows.predict import chosen_datum, source_words, station_words
 from tidestore.workflows.stations import Station
 from tidestore.workflows.surge_inputs import observed_inputs, places_of, record_ends, tide_by
 
@@ -100,13 +99,7 @@ def forecast(
     }
     outlook = Outlook.of(fitted.weights, residual_inputs(lately, fitted.tides), observed)
     tide = fitted.tide
-    if datum is None:
-        datum, offset_m = _usual_datum(snapshot, station, tide.analysis, tide.model)
-    else:
-        datum, offset_m = (
-            datum.strip().upper(),
-            datum_offset(snapshot, tide.analysis, tide.model, datum),
-        )
+    datum, offset_m = chosen_datum(snapshot, station, tide.analysis, tide.model, datum)
     heights = outlook.table(tide.model, issued, instants)
     heights[LEVELS] += offset_m
     shown = between(known, observed - _SHOWN_BEFORE, observed)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from tidestore.errors import InputError, note
 from tidestore.model import TideModel
 from tidestore.samples import Samples
-from tidestore.surge.inputs import OWN, RESIDUAL, Source, weather_inputs
+from tidestore.surge.inputs import OWN, RESIDUAL, Inputs, Source, weather_inputs
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import DAY, checked_instant, to_timestamp
 from tidestore.workflows.analyse import fit_job
@@ -87,9 +87,9 @@ def places_of(snapshot: Snapshot, station_id: str, neighbours: Sequence[str]) ->
 
 def observed_inputs(
     snapshot: Snapshot, places: dict[str, str], start: int, last: int, weather: bool
-) -> dict[Source, Samples]:
+) -> Inputs:
     """The heights, in the place of the residuals, and the weather, from `start` to `last`."""
-    inputs = {}
+    inputs: dict[Source, Samples] = {}
     for place, station_id in places.items():
         where = {"station_id": station_id}
         heights = read_samples(snapshot, station_id, start, last + 1)

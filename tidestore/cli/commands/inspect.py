@@ -55,6 +55,7 @@ def inspect(
         bool, typer.Option("--move-earlier", help="Mend a step by moving the heights before it.")
     ] = False,
     message: options.MessageOption = None,
+    timezone: options.TimezoneOption = None,
     plot: options.PlotOption = None,
     format: options.FormatOption = None,
     output: options.OutputOption = None,
@@ -64,14 +65,17 @@ def inspect(
     """Look a record over for faults.
 
     It finds clock errors, datum steps, flat stretches, spikes and gaps, and needs no analysis.
-    Times are UTC, as the record stamps them. Nothing is changed without --accept.
+    Times are as stamped, in UTC unless --timezone is given.
+    Nothing is changed without --accept.
     """
     from tidestore.times import checked_window
     from tidestore.workflows import inspection as inspecting
+    from tidestore.workflows.forecast import in_unit
     from tidestore.workflows.predict import station_words
     from tidestore.workflows.stations import find_station
 
-    window = checked_window(start, end)
+    zone = timezone or "UTC"
+    window = checked_window(start, end, zone)
     if accept:
         if years or kind or plot or version is not None:
             raise InputError(
@@ -84,7 +88,7 @@ def inspect(
         with progress_bar() as progress:
             done = inspecting.accept_findings(tables, station, window, acceptance, progress)
         say(_outcome(len(done), before, tables.version))
-        show(done, format, output)
+        show(in_unit(done, "m", zone), format, output)
         return
     if size is not None or move_earlier or message:
         raise InputError("--size, --move-earlier and --message go with --accept. Name a finding.")
@@ -100,7 +104,7 @@ def inspect(
             plot_inspection(inspection, title=found.name, ax=figure.add_subplot())
     brief = output is None and chosen_format(format, output) is options.Format.table
     table, footing = (inspection.years, None) if years else _findings(inspection, kind, brief)
-    show(table, format, output, heading=station_words(found), footing=footing)
+    show(in_unit(table, "m", zone), format, output, heading=station_words(found), footing=footing)
 
 
 def _findings(

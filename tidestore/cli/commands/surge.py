@@ -21,7 +21,10 @@ if TYPE_CHECKING:
     from tidestore.samples import Samples
 
 app = typer.Typer(
-    name="surge", help="Residuals, skew surges and the skill of forecasts.", no_args_is_help=True
+    name="surge",
+    help="Residuals, skew surges and the skill of forecasts.",
+    no_args_is_help=True,
+    epilog=options.example("surge skew mayport --largest 5", "surge skill mayport"),
 )
 
 
@@ -99,6 +102,7 @@ def self_prediction(
     lags: Annotated[
         str, typer.Option(metavar="LIST", help="The several lags, as multiples of the lead.")
     ] = "1,1.25,1.5",
+    timezone: options.TimezoneOption = None,
     plot: options.PlotOption = None,
     format: options.FormatOption = None,
     output: options.OutputOption = None,
@@ -113,7 +117,7 @@ def self_prediction(
     from tidestore.surge.self_prediction import LEADS_H, self_prediction_table
 
     leads_h, multiples = LEADS_H if leads is None else _numbers(leads), _numbers(lags)
-    samples, model, heading = _record(store, version, station, start, end, "m", "UTC")
+    samples, model, heading = _record(store, version, station, start, end, "m", timezone or "UTC")
     table = self_prediction_table(residual_of(hourly(samples), model), leads_h, multiples)
     name = heading.splitlines()[0]
     if plot is not None:
@@ -134,6 +138,7 @@ def skill(
     weather: WeatherOption = True,
     neighbours: NeighbourOption = None,
     unit: options.UnitOption = "m",
+    timezone: options.TimezoneOption = None,
     plot: options.PlotOption = None,
     format: options.FormatOption = None,
     output: options.OutputOption = None,
@@ -149,7 +154,7 @@ def skill(
     from tidestore.workflows.predict import station_words
     from tidestore.workflows.stations import find_station
 
-    snapshot, end = readable(store, version), checked_window(None, fit_end)[1]
+    snapshot, end = readable(store, version), checked_window(None, fit_end, timezone or "UTC")[1]
     found = find_station(snapshot, station)
     setting = Setting(hours=hours, weather=weather, neighbours=neighbours or (), fit_end=end)
     errors, fitted = forecast_skill(snapshot, found.station_id, setting)

@@ -47,7 +47,7 @@ class Lags:
             for sums in [np.concatenate([[0], np.cumsum(each)])]
         )
         weakness = np.median(totals) / count / self.weights[stretch].mean()
-        return spread(pulls / (totals + 1e-12)) * max(1, float(weakness)) ** 0.5
+        return spread(pulls / (totals + 1e-12)) * float(np.sqrt(max(1, weakness)))
 
 
 def tide_as_stamped(model: TideModel, instants: Instants, clocks: Iterable[Finding]) -> Floats:

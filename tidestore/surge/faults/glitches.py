@@ -11,7 +11,7 @@ from tidestore.times import HOUR
 _NEARBY_STEPS = 20
 _SAME_M, _JITTER_M = 1e-6, 0.004
 _SHORTEST_FLAT = HOUR // 2
-_WIDEST_SPIKE = 4
+_WIDEST_SPIKE_H, _TIDAL_CYCLE_H = 4, 13
 _SMALLEST_SPIKE_M = 0.1
 _SPIKE_SIGMAS = 4.5
 _SPIKE_OVER_NEIGHBOURS = 3.5
@@ -79,12 +79,12 @@ def find_spikes(samples: Samples, tide_m: Floats) -> list[Finding]:
     smallest_m = _SMALLEST_SPIKE_M * (1 + min(float(np.median(steps)) / HOUR, 1))
     least_m = max(smallest_m, _SPIKE_SIGMAS * spread(changes))
     leaps = np.flatnonzero(np.abs(changes) > least_m)
-    reach = int(np.clip(13 * HOUR // np.median(steps), 13, 800))
+    hourly_count = int(np.clip(HOUR // np.median(steps), 1, 60))
     found: list[Finding] = []
-    for at in leaps:
+    for at in leaps.tolist():
         if found and samples.instants[at] <= found[-1].last:
             continue
-        if width := _spike_width(changes, at, least_m, reach):
+        if width := _spike_width(changes, at, least_m, hourly_count):
             ends = [at, at + width + 1]
             inside = slice(at + 1, ends[1])
             times = samples.instants[inside]
@@ -94,19 +94,21 @@ def find_spikes(samples: Samples, tide_m: Floats) -> list[Finding]:
     return found
 
 
-def _spike_width(changes: Floats, at: int, least_m: float, reach: int) -> int:
+def _spike_width(changes: Floats, at: int, least_m: float, hourly_count: int) -> int:
     """How many samples follow the leap at `at` before it is undone; 0 if it is no spike."""
-    totals = np.cumsum(changes[at : at + _WIDEST_SPIKE + 1])
+    totals = np.cumsum(changes[at : at + _WIDEST_SPIKE_H * hourly_count + 1])
+    reach = _TIDAL_CYCLE_H * hourly_count
     for width in range(1, len(totals)):
         height = min(abs(totals[0]), abs(changes[at + width]))
-        if height < least_m * width**0.5 or abs(totals[width]) > 0.6 * height:
+        caution = min(width, 4) ** 0.5
+        if height < least_m * caution or abs(totals[width]) > 0.6 * height:
             continue
         before = np.abs(changes[max(at - reach, 0) : at])[::-1]
         after = np.abs(changes[at + width + 1 : at + width + 1 + reach])
         # The two largest on each side are let off: they may belong to another spike.
         unrest = max(np.sort(side)[-3:][:1].sum() for side in (before, after))
         beside = min(before[:1].sum(), after[:1].sum())
-        if height > _SPIKE_OVER_NEIGHBOURS * max(unrest, beside) * width**0.5:
+        if height > _SPIKE_OVER_NEIGHBOURS * max(unrest, beside) * caution:
             return width
     return 0
 

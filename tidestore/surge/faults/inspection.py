@@ -13,7 +13,8 @@ from tidestore.progress import Progress, silent
 from tidestore.samples import Samples, checked_series
 from tidestore.surge.faults.finding import UNITS, Finding, findings_table, without
 from tidestore.surge.faults.search import find_faults
-from tidestore.surge.residuals import hourly, residual_of
+from tidestore.surge.residuals import hourly
+from tidestore.times import to_index
 
 _FEWEST_HOURS = 28 * 24
 _LINES = ("M2", "K1")
@@ -42,10 +43,9 @@ class Inspection:
     @property
     def residual(self) -> pd.Series:
         """The record as it stands, less the tide of its sound part, or else less its mean."""
-        if self._tide is None:
-            heights = self._samples.series()
-            return (heights - heights.mean()).rename("residual_m")
-        return residual_of(self._samples, self._tide).series().rename("residual_m")
+        instants, heights_m = self._samples.instants, self._samples.heights_m
+        tide_m = heights_m.mean() if self._tide is None else self._tide.heights_at(instants)
+        return pd.Series(heights_m - tide_m, index=to_index(instants), name="residual_m")
 
     @property
     def years(self) -> pd.DataFrame:

@@ -36,9 +36,12 @@ class Leaps:
         kernel = _kernel(unbroken)
         sudden = np.convolve(unbroken, kernel, "same")
         sizes = np.abs(sudden)
-        # A leap rings through the kernel, so it is taken out before the noise around it is judged.
-        greatest = np.where(sizes == maximum_filter1d(sizes, 2 * MEMORY + 1), sudden, 0)
-        noise = sudden - np.convolve(greatest, kernel, "same")
+        # A leap rings through the kernel, so it is taken out before the noise around it is judged;
+        # and so is a second, which may be the end of a brief offset.
+        noise = sudden
+        for _ in range(2):
+            greatest = np.abs(noise) == maximum_filter1d(np.abs(noise), 2 * MEMORY + 1)
+            noise = noise - np.convolve(noise * greatest, kernel, "same")
         # Three quarters of a normal distribution lie within 1.15 standard deviations.
         local = percentile_filter(np.abs(noise), 75, 2 * MEMORY + 1, mode="mirror") / 1.15
         errors = np.maximum(local, max(spread(noise), LEAST_NOISE_M))

@@ -91,9 +91,8 @@ def _weighed(
 def _rises_m(level: Floats, positions: Integers, counts: Integers) -> Floats:
     """The mean of so many samples from each position on, less that of as many before it."""
     totals = np.concatenate([[0], np.cumsum(level)])
-    return (
-        totals[positions + counts] - 2 * totals[positions] + totals[positions - counts]
-    ) / counts
+    sums = totals[positions + counts] - 2 * totals[positions] + totals[positions - counts]
+    return np.asarray(sums / counts)
 
 
 def _scale(level: Floats, leaps: Leaps) -> Scale:
