@@ -34,7 +34,7 @@ def unseen_cases():
     return pd.DataFrame(rows, columns=standard_cases().columns[:6])
 
 
-def utide_fit(heights, latitude, limits="none"):
+def utide_fit(heights, latitude):
     import utide
 
     inference = None
@@ -47,7 +47,7 @@ def utide_fit(heights, latitude, limits="none"):
             phase_offsets=[0] * len(INFERRED),
         )
     times = heights.index.tz_convert(None)
-    options = {"trend": False, "conf_int": limits, "infer": inference, "verbose": False}
+    options = {"trend": False, "conf_int": "none", "infer": inference, "verbose": False}
     return utide.solve(times, heights.to_numpy(), lat=latitude, **options)
 
 
@@ -114,17 +114,17 @@ def summary(name, cases):
 
 
 def first_fit_seconds(program, station, years):
-    """CPU time of a process's first fit. UTide is imported beforehand, and gives limits too."""
+    """CPU time of a process's first fit. UTide is let off its confidence limits."""
     import utide  # noqa: F401
 
     heights, fit = real_record(station, "1990", str(1990 + years)), ts.fit
     started = time.process_time()
-    fit(heights) if program == "tidestore" else utide_fit(heights, 50, limits="linear")
+    fit(heights) if program == "tidestore" else utide_fit(heights, 50)
     return time.process_time() - started
 
 
 def speeds():
-    for station, years in [("newlyn", 1), ("darwin", 1), ("newlyn", 19)]:
+    for station, years in [("newlyn", 1), ("darwin", 1), ("cuxhaven", 19)]:
         ours, theirs = (
             in_fresh_process(first_fit_seconds, program, station, years)
             for program in ("tidestore", "UTide")

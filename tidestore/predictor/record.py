@@ -10,7 +10,7 @@ from tidestore.times import DAY, HOUR, MINUTE, YEAR, to_timestamp
 _CELL = 30 * MINUTE
 _FEWEST_DAYS, _FEWEST_HOURS = 2, 24
 _FORTNIGHT_DAYS = 13
-_MOST_YEARS = 38  # two cycles of the node
+_MOST_YEARS = 20  # a cycle of the node, and a little more
 _FARTHEST = 75 * YEAR
 
 
@@ -34,7 +34,7 @@ def check_sampling(samples: Samples) -> None:
 
 
 def latest(samples: Samples) -> Samples:
-    """The last decades of a very long record. Harbours, gauges and mean levels all change."""
+    """The end of a long record, which predicts better than the whole: harbours and seas change."""
     days = samples.instants // DAY
     firsts = np.flatnonzero(np.diff(days, prepend=days[0] - 1))
     start = firsts[-min(len(firsts), _MOST_YEARS * YEAR // DAY)]

@@ -47,21 +47,28 @@ def spread_of(instants: Instants, residual: Floats, model_variance: float) -> Sp
     variance = float(squares.mean())
 
     # Weather that lasts for days marks a real sea, whose level has seasons and slower changes too.
-    days = np.unique(instants // DAY, return_inverse=True)[1]
-    counts, sums = np.bincount(days), np.bincount(days, residual)
-    lasting = max(float(sums @ sums - squares.sum()) / max(float(counts @ (counts - 1)), 1), 0)
+    day_count, lasting = _lasting(instants, residual)
     realism = lasting / (lasting + 0.01**2)
-    unseen = 1 / (1 + (len(counts) / 75) ** 2)  # the share of the seasons that the record missed
-    level = unseen * _SEASONS_OF_LEVEL_M**2 + _YEARS_OF_LEVEL_M**2 / (1 + len(counts) / 3650)
+    unseen = 1 / (1 + (day_count / 75) ** 2)  # the share of the seasons that the record missed
+    level = unseen * _SEASONS_OF_LEVEL_M**2 + _YEARS_OF_LEVEL_M**2 / (1 + (day_count / 1200) ** 2)
     cycle = _seasons(instants, squares)
     return Spread(
-        weather_m=(variance + lasting * (unseen + 0.5 / (1 + len(counts) / 365))) ** 0.5,
+        weather_m=(variance + lasting * (unseen + 0.5 / (1 + day_count / 365))) ** 0.5,
         cosine=cycle.real,
         sine=cycle.imag,
         model_m=(model_variance + realism * level) ** 0.5,
         drift_m_per_year=_DRIFT_M_PER_YEAR * realism**0.5,
         middle=int(instants[len(instants) // 2]),
     )
+
+
+def _lasting(instants: Instants, residual: Floats) -> tuple[int, float]:
+    """The number of days, and the covariance within a day beyond what chance would give."""
+    days = np.unique(instants // DAY, return_inverse=True)[1]
+    counts, sums = np.bincount(days), np.bincount(days, residual)
+    pairs, power = max(float(counts @ (counts - 1)), 1), float(residual @ residual)
+    chance = 2 * power / len(residual) * (2 / pairs) ** 0.5
+    return len(counts), max((float(sums @ sums) - power) / pairs - chance, 0)
 
 
 def _seasons(instants: Instants, squares: Floats) -> complex:

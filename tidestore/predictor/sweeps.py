@@ -81,7 +81,9 @@ class Sweeps:
         estimate = fit_species(band, left, setting, ranked, earlier)
         if species in (1, 2) or (species and self._plain):
             rival = plain_fit(band, ranked)
-            if rival.log_evidence > estimate.log_evidence + _PLAIN_LOG_ODDS:
+            # Once one species has proved to be plain, the others probably are.
+            handicap = -_PLAIN_LOG_ODDS if self._plain else _PLAIN_LOG_ODDS
+            if rival.log_evidence > estimate.log_evidence + handicap:
                 estimate, self._plain = rival, True
         self._adopt(species, estimate)
 
