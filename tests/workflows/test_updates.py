@@ -60,13 +60,26 @@ def test_compounds_follow_their_parent(store):
     assert speeds["S4"] == pytest.approx(2 * (30 + 0.0022064), abs=1e-6)
 
 
-def test_two_writers_cannot_share_a_revision(store, monkeypatch):
+def test_two_writers_conflict_only_over_the_same_constituent(store, monkeypatch):
     tables = Tables(store.path)
-    earlier = tables.snapshot()
+    old = tables.snapshot()
     store.set_constituent("M2", phase_deg=1)
-    monkeypatch.setattr(tables, "snapshot", lambda: earlier)
+
+    def set_from_the_old_version(name):
+        pending = [old]
+        monkeypatch.setattr(
+            tables, "snapshot", lambda: pending.pop() if pending else Tables.snapshot(tables)
+        )
+        set_constituent(tables, name, {"phase_deg": 2})
+
     with pytest.raises(ts.ConflictError):
-        set_constituent(tables, "K1", {"phase_deg": 2})
+        set_from_the_old_version("M2")
+    set_from_the_old_version("S2")
+    changed = store.sql("from constituent_history where revision > 1 and constituent like '_2'")
+    assert changed[["constituent", "revision", "phase_deg"]].to_numpy().tolist() == [
+        ["M2", 2, 1],
+        ["S2", 3, 2],
+    ]
 
 
 def test_setting_a_constant_keeps_the_level_at_which_a_trend_ended(store):

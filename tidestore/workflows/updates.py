@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from tidestore.astronomy.ephemerides import EPHEMERIDES
-from tidestore.errors import InputError, choice, note
+from tidestore.errors import ConflictError, InputError, choice, note
 from tidestore.formats.constants import LARGEST_AMPLITUDE_M
 from tidestore.harmonic.model import HarmonicModel
 from tidestore.ocean import presets
@@ -67,6 +67,25 @@ def set_constituent(
             f"Nothing is to change in {name}. Give its doodson or parents, for example."
         )
     snapshot = tables.snapshot()
+    while True:
+        try:
+            return _commit_revision(tables, snapshot, name, given, message)
+        except ConflictError:
+            # Another writer took the revision's number. That matters only if it changed this line.
+            read, snapshot = snapshot, tables.snapshot()
+            if read.version == snapshot.version or _line(read, name) != _line(snapshot, name):
+                raise
+
+
+def _line(snapshot: Snapshot, name: str) -> dict[str, Any] | None:
+    table = constituent_definitions(snapshot).table
+    rows = {row["constituent"]: row for row in table.to_rows()}
+    return rows[table[name].name] if name in table else None
+
+
+def _commit_revision(
+    tables: Tables, snapshot: Snapshot, name: str, given: Mapping[str, Any], message: str | None
+) -> int:
     old = constituent_definitions(snapshot)
     new = old.table.with_row({"constituent": name, **given})
     before = old.table.to_rows()
