@@ -91,6 +91,15 @@ def test_sql_and_python_interpolate_alike(run, store):
     assert scores.loc["M2", "gauge_count"].sum() == len(each) > 3000
 
 
+def test_runs_on_different_grids_are_scored_on_the_same_open_ocean(solved):
+    coarse, fine = (
+        solved.ocean.compare(run=name).set_index(["constituent", "gauges"]).loc["M2", "open ocean"]
+        for name in solved.ocean.runs()["run_id"]
+    )
+    assert coarse["gauge_count"] == fine["gauge_count"] > 100
+    assert coarse["rms_difference_m"] > fine["rms_difference_m"]
+
+
 def test_export_and_chart(run, store, tmp_path):
     run("ocean", "export", "--output", "tides.nc")
     with netCDF4.Dataset("tides.nc") as dataset:
@@ -152,7 +161,8 @@ def test_asking_again_commits_nothing_and_removing_leaves_no_rows(run, store):
     assert set(pd.read_parquet("budget.parquet")["run_id"]) == {direct}
     assert f"2 run(s), by default ocean run {direct}" in repr(store.ocean)
     assert store.version == version
-    run("ocean", "remove", direct)
+    run("ocean", "remove", direct, "--message", "Too coarse")
+    assert "Too coarse" in run("log").stdout
     assert csv(run("ocean", "runs", "--format", "csv"))["run_id"].tolist() == [estes]
     assert store.sql("select distinct run_id from ocean_tides")["run_id"].tolist() == [estes]
     assert len(store.sql("select distinct grid_id from ocean_cells")) == 1

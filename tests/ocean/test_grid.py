@@ -6,6 +6,7 @@ import pytest
 from tests.ocean.worlds import SHAPE, earth
 from tidestore.ocean.coasts import LATITUDES, LONGITUDES, is_inland, land_mask
 from tidestore.ocean.grid import build_grid
+from tidestore.ocean.relief import is_open_ocean
 
 
 def cell(grid, latitude, longitude):
@@ -54,3 +55,10 @@ def test_coasts(place, inland):
     assert is_inland(*place) == inland
     assert 0.27 < np.average(land.mean(axis=1), weights=np.cos(np.radians(latitudes))) < 0.3
     assert land.shape == (len(latitudes), len(longitudes))
+
+
+def test_islands_are_in_the_open_ocean_but_shelves_and_coasts_are_not():
+    islands = [(19.29, 166.62), (32.37, -64.7), (-8.5, 179.95), (90, 0)]
+    others = [(55, 3), (37.8, -122.5), (48.86, 2.35)]
+    found = is_open_ocean(*np.transpose(islands + others))
+    assert found.tolist() == [True] * len(islands) + [False] * len(others)

@@ -28,6 +28,17 @@ def shipped_depths() -> Raster:
     return np.asarray(column, np.float32).reshape(len(LATITUDES), len(LONGITUDES))
 
 
+def is_open_ocean(latitudes: Floats, longitudes: Floats) -> Mask:
+    """Whether the 1.5° square about each point is over 90 % sea, and over 1,000 m deep."""
+    steps = np.arange(-7, 8)
+    rows = np.rint((latitudes - LATITUDES[0]) / STEP_DEG).astype(int)[:, None, None]
+    columns = np.rint((longitudes - LONGITUDES[0]) / STEP_DEG).astype(int)[:, None, None]
+    around = shipped_depths()[
+        (rows + steps[:, None]).clip(0, len(LATITUDES) - 1), (columns + steps) % len(LONGITUDES)
+    ]
+    return np.asarray(((around > 0).mean(axis=(1, 2)) > 0.9) & (around.mean(axis=(1, 2)) > 1000))
+
+
 def resampled_depths(
     latitudes: Floats, longitudes: Floats, strips: Iterable[tuple[slice, Raster]]
 ) -> Raster:

@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from tidestore.cli.ocean.options import numbers
 from tidestore.cli.opening import readable, writable
 from tidestore.cli.options import (
     FormatOption,
@@ -16,6 +15,8 @@ from tidestore.cli.options import (
     StoreOption,
     VersionOption,
     example,
+    numbers,
+    position,
 )
 from tidestore.cli.output import for_people, progress_bar, say, show
 from tidestore.errors import InputError
@@ -24,7 +25,8 @@ from tidestore.progress import Progress
 app = typer.Typer()
 
 Resolution = Annotated[
-    float | None, Option(metavar="DEG", help="From 6 to 0.25. Default: 1, or 3 for Estes' model.")
+    float | None,
+    Option(metavar="DEG", help="From 6 to 0.25; best at 0.5. Default: 1, or 3 for Estes' model."),
 ]
 Constituents = Annotated[
     str | None,
@@ -109,7 +111,7 @@ def solve(
         earth=earth,
         relief=relief,
         ice=ice,
-        points=[numbers(each, "21.3,-157.9", 2) for each in point or []],
+        points=map(position, point or []),
         time_step_s=time_step,
         periods=periods,
     )
@@ -121,7 +123,8 @@ def solve(
     if for_people(format, output):
         budget = budget.drop(columns=["run_id", "mean_height_m"])
     decimals = {str(name): 3 for name in budget if str(name).endswith("_tw")} | {"time_step_s": 1}
-    show(budget, format, output, heading=f"Stored {run.words}.", decimals=decimals, hide_empty=True)
+    heading = f"The store holds {run.words}. This is its energy budget."
+    show(budget, format, output, heading=heading, decimals=decimals, hide_empty=True)
 
 
 @app.command(epilog=example("ocean runs"))
@@ -140,12 +143,13 @@ def runs(
 @app.command(epilog=example("ocean remove 3f9a"))
 def remove(
     run: Annotated[str, typer.Argument(metavar="ID", help="The run's id, or its start.")],
+    message: MessageOption = None,
     store: StoreOption = None,
 ) -> None:
     """Drop a run. Past versions of the store keep it."""
     from tidestore.workflows.ocean.runs import remove_run
 
-    say(f"Removed {remove_run(writable(store), run).words}.")
+    say(f"Removed {remove_run(writable(store), run, message).words}.")
 
 
 @app.command(epilog=example("ocean green --earth gutenberg-bullen --angles 0.1,1,10"))

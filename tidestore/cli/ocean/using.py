@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from tidestore.cli.ocean.options import numbers
 from tidestore.cli.opening import readable
 from tidestore.cli.options import (
     FormatOption,
@@ -19,6 +18,7 @@ from tidestore.cli.options import (
     UnitOption,
     VersionOption,
     example,
+    numbers,
 )
 from tidestore.cli.output import for_people, say, show
 

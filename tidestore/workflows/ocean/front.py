@@ -81,9 +81,9 @@ class Ocean:
         """Write a run as CF NetCDF."""
         results.export_run(*self._found(run), Path(path))
 
-    def remove(self, run: str) -> None:
+    def remove(self, run: str, *, message: str | None = None) -> None:
         """Drop a run. Past versions of the store keep it."""
-        remove_run(self._writable(), run)
+        remove_run(self._writable(), run, message)
 
     def __repr__(self) -> str:
         snapshot = self._snapshot()

@@ -17,13 +17,12 @@ from tidestore.ocean.field import checked_point, complex_amplitudes, surrounding
 from tidestore.ocean.minor import total_tide
 from tidestore.ocean.presets import MAJOR_CONSTITUENTS
 from tidestore.tables.snapshot import Snapshot
-from tidestore.times import MINUTE, Zone, checked_zone
-from tidestore.units import length_symbol, metres_per
+from tidestore.times import MINUTE, Zone
 from tidestore.workflows.definitions import constituent_definitions
 from tidestore.workflows.exports import WRITERS
 from tidestore.workflows.ocean.results import CELL_KEY, cell_values
 from tidestore.workflows.ocean.runs import Run, note_if_stale
-from tidestore.workflows.predict import Span, predicted_heights
+from tidestore.workflows.predict import Span, local_heights, predicted_heights, scale_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,17 +51,11 @@ class PointTide:
 
     def heading(self, unit: str, zone: Zone) -> str:
         """Where its heights are, and their unit, datum and zone."""
-        return (
-            f"{self.place}\n"
-            f"Heights in {length_symbol(unit)} above {DATUM}; times in {checked_zone(zone)}."
-        )
+        return f"{self.place}\n{scale_words(unit, DATUM, zone)}"
 
     def table(self, span: Span, unit: str, zone: Zone) -> pd.DataFrame:
         """Its curve or its tide table, in the user's unit and time zone."""
-        heights = predicted_heights(self.model, span, 0.0)
-        heights["time"] = heights["time"].dt.tz_convert(checked_zone(zone))
-        heights["height_m"] /= metres_per(unit)
-        return heights.rename(columns={"height_m": f"height_{length_symbol(unit)}"})
+        return local_heights(predicted_heights(self.model, span, 0.0), unit, zone)
 
     def draw(self, span: Span, unit: str, zone: Zone, ax: "Axes") -> None:
         """The curve, with its turning points."""
@@ -118,7 +111,7 @@ def sea_weights(run: Run, wet_fraction: Floats, latitude: float, longitude: floa
     if not weights.any():
         raise InputError(
             f"{place} is inland or outside the sea of {run.words}. "
-            "Give a point further out, or solve at a finer resolution."
+            "Give a point further out, or use a finer run of the direct preset."
         )
     return np.asarray(weights / weights.sum())
 

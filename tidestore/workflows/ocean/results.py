@@ -19,23 +19,7 @@ from tidestore.workflows.ocean.runs import Run, note_if_stale
 CELL_KEY = ["grid_row", "grid_column"]
 
 _LABELS = {"run_id", "constituent", "latitude", "longitude", *CELL_KEY}
-_OPEN_OCEAN_M = 1000
-
-_SCORES = """
-select
-    constituent,
-    case
-        when gauges = 'estes' then 'Estes'' twelve'
-        when depth_m > $deep and wet_fraction > 0.9 then 'open ocean'
-        else 'coast and shelf'
-    end as gauges,
-    count(*) as gauge_count,
-    sqrt(avg(amplitude_m ^ 2) / 2) as rms_signal_m,
-    sqrt(avg(rms_difference_m ^ 2)) as rms_difference_m,
-    median(rms_difference_m) as median_difference_m
-from ocean_comparisons where run_id = $run
-group by 1, 2 order by list_position($order, constituent), gauge_count
-"""
+_GROUPS = ("Estes' twelve", "open ocean", "coast and shelf")
 
 
 def ocean_tide(snapshot: Snapshot, run: Run, constituent: str | None = None) -> OceanTide:
@@ -65,11 +49,26 @@ def budget_table(snapshot: Snapshot, run: Run) -> pd.DataFrame:
 
 
 def score_table(snapshot: Snapshot, run: Run) -> pd.DataFrame:
-    """How far each constituent is from the gauges: Estes', those by deep water, and the rest."""
-    note_if_stale(snapshot, run)
-    values = {"run": run.run_id, "deep": _OPEN_OCEAN_M, "order": list(MAJOR_CONSTITUENTS)}
-    table: pd.DataFrame = snapshot.sql(_SCORES, values).to_pandas()
-    return table
+    """How far each constituent is from the gauges: Estes', those by deep water, and the rest.
+
+    The shipped relief tells the last two apart, so that every run is scored on the same groups.
+    """
+    from tidestore.ocean.relief import is_open_ocean
+
+    rows = comparison_table(snapshot, run)
+    deep = is_open_ocean(rows["latitude"].to_numpy(), rows["longitude"].to_numpy())
+    groups = np.select([rows["gauges"] == "estes", deep], _GROUPS[:2], _GROUPS[2])
+    ordered = rows.assign(
+        constituent=pd.Categorical(rows["constituent"], MAJOR_CONSTITUENTS),
+        gauges=pd.Categorical(groups, _GROUPS),
+    )
+    scores = ordered.groupby(["constituent", "gauges"], observed=True).agg(
+        gauge_count=("station_id", "size"),
+        rms_signal_m=("amplitude_m", lambda each: np.sqrt(np.mean(each**2) / 2)),
+        rms_difference_m=("rms_difference_m", lambda each: np.sqrt(np.mean(each**2))),
+        median_difference_m=("rms_difference_m", "median"),
+    )
+    return scores.reset_index().astype({"constituent": str, "gauges": str})
 
 
 def comparison_table(snapshot: Snapshot, run: Run) -> pd.DataFrame:

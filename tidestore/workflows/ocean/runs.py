@@ -144,11 +144,11 @@ def shipped_relief_digest() -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
 
 
-def remove_run(tables: Tables, text: str) -> Run:
+def remove_run(tables: Tables, text: str, message: str | None = None) -> Run:
     """Drop a run, and its grid if no other run has it. Past versions of the store keep both."""
     snapshot = tables.snapshot()
     run = find_run(snapshot, text)
-    transaction = tables.transaction(f"Remove {run.words}", base=snapshot)
+    transaction = tables.transaction(message or f"Remove {run.words}", base=snapshot)
     for table in (*_RUN_TABLES, "current_ocean_runs"):
         transaction.replace(table, None, where={"run_id": run.run_id})
     if [each.grid_id for each in stored_runs(snapshot).values()].count(run.grid_id) == 1:
