@@ -4,6 +4,9 @@ from .charts.admittance import plot_admittance as plot_admittance
 from .charts.constants import plot_constants as plot_constants
 from .charts.cotidal import plot_cotidal as plot_cotidal
 from .charts.errors import plot_errors as plot_errors
+from .charts.forecast import plot_forecast as plot_forecast
+from .charts.forecast import plot_skill as plot_skill
+from .charts.inspection import plot_inspection as plot_inspection
 from .charts.record import plot_record as plot_record
 from .charts.spectrum import plot_spectrum as plot_spectrum
 from .charts.stations import plot_stations as plot_stations
@@ -27,6 +30,12 @@ from .response.model import ResponseModel as ResponseModel
 from .response.spectra import Spectrum as Spectrum
 from .response.spectra import spectrum as spectrum
 from .store import Store as Store
+from .surge.faults.inspection import Inspection as Inspection
+from .surge.faults.inspection import inspect_record as inspect_record
+from .surge.forecaster import Forecaster as Forecaster
+from .surge.forecaster import fit_forecast as fit_forecast
+from .surge.residuals import skew_surges as skew_surges
+from .surge.self_prediction import self_prediction as self_prediction
 from .waters.comparison import compare_extremes as compare_extremes
 from .waters.corrections import fit_corrections as fit_corrections
 from .waters.datums import tidal_datums as tidal_datums

@@ -10,18 +10,22 @@ import pandas as pd
 from tidestore.errors import StoreError
 from tidestore.harmonic.options import Inference, Selection, TrendOption
 from tidestore.model import TideModel
+from tidestore.surge.faults.inspection import Inspection
 from tidestore.tables import upkeep
 from tidestore.tables.folder import Tables
 from tidestore.tables.frames import as_frame
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import Step, Time, Zone, checked_span, checked_step, checked_window
 from tidestore.workflows import archive as archiving
-from tidestore.workflows import planning, published, updates
+from tidestore.workflows import forecast as forecasting
+from tidestore.workflows import forecast_archive, planning, published, updates
+from tidestore.workflows import inspection as inspecting
 from tidestore.workflows.analyse import analyse, bulk_recipe, checked_recipe
 from tidestore.workflows.analysis import current_analysis, stored_analysis
 from tidestore.workflows.creation import create_store
 from tidestore.workflows.datum_table import datum_table
 from tidestore.workflows.datums import set_datum
+from tidestore.workflows.describing import set_station
 from tidestore.workflows.differences import moved_constants
 from tidestore.workflows.ingest import Source, ingest
 from tidestore.workflows.models import stored_model
@@ -206,6 +210,61 @@ class Store:
         """Reproduce each archived prediction, and score it against later observations."""
         return verify(*self._at(station))
 
+    def forecast(
+        self,
+        station: str,
+        *,
+        issued: Time | None = None,
+        hours: int = 72,
+        step: Step = "1h",
+        weather: bool = True,
+        neighbours: Sequence[str] = (),
+        fit_end: Time | None = None,
+        datum: str | None = None,
+        unit: str = "m",
+        timezone: Zone = "UTC",
+        archive: bool = False,
+    ) -> pd.DataFrame:
+        """The tide and surge after `issued`, or after the last observation, with 95 % limits."""
+        snapshot = self._snapshot()
+        issue, end = (checked_window(None, time, timezone)[1] for time in (issued, fit_end))
+        setting = forecasting.Setting(
+            hours=hours, weather=weather, neighbours=neighbours, fit_end=end
+        )
+        found = find_station(snapshot, station)
+        made = forecasting.forecast(snapshot, found, setting, issue, checked_step(step), datum)
+        table = forecasting.in_unit(made.heights, unit, timezone)
+        if archive or self._can_write():
+            forecast_archive.keep(self._writable(), snapshot, made, archive=archive)
+        return table
+
+    def verify_forecasts(self, station: str, *, by_lead: bool = False) -> pd.DataFrame:
+        """Reproduce and score each archived forecast, or score them together by lead time."""
+        return forecast_archive.verify_forecasts(*self._at(station), by_lead=by_lead)
+
+    def inspect(
+        self, station: str, *, start: Time | None = None, end: Time | None = None
+    ) -> Inspection:
+        """Look the station's record over for faults. Nothing is changed."""
+        return inspecting.inspect_station(*self._at(station), checked_window(start, end))
+
+    def accept_findings(
+        self,
+        station: str,
+        findings: Sequence[str],
+        *,
+        start: Time | None = None,
+        end: Time | None = None,
+        size: float | None = None,
+        move_earlier: bool = False,
+        message: str | None = None,
+    ) -> pd.DataFrame:
+        """Mend findings, named by id or kind or as "all", in a new version, and list them."""
+        acceptance = inspecting.Acceptance(findings, size, move_earlier, message)
+        return inspecting.accept_findings(
+            self._writable(), station, checked_window(start, end), acceptance
+        )
+
     def datums(
         self,
         station: str,
@@ -216,7 +275,7 @@ class Store:
     ) -> pd.DataFrame:
         """The station's datums above `datum`, from its model, its record and its agency."""
         snapshot = self._snapshot()
-        tables = self._tables if self._past is None and os.access(self.path, os.W_OK) else None
+        tables = self._tables if self._can_write() else None
         found = find_station(snapshot, station)
         return datum_table(snapshot, found, *checked_window(start, end), datum, tables=tables)
 
@@ -288,10 +347,39 @@ class Store:
             self._writable(), station, constants, mean_m=mean_m, message=message
         )
 
-    def set_datum(self, station: str, name: str, height_m: float) -> int:
+    def set_datum(
+        self, station: str, name: str, height_m: float, *, message: str | None = None
+    ) -> int:
         """Name a level by its height above the zero of the record. Returns the version."""
-        set_datum(self._writable(), station, name, height_m)
+        set_datum(self._writable(), station, name, height_m, message)
         return self.version
+
+    def set_station(
+        self,
+        station: str,
+        *,
+        name: str | None = None,
+        latitude: float | None = None,
+        longitude: float | None = None,
+        timezone: Zone | None = None,
+        chart_datum: str | None = None,
+        source: str | None = None,
+        licence: str | None = None,
+        credit: str | None = None,
+        message: str | None = None,
+    ) -> int:
+        """Change the given facts about a station. Empty text clears one. Returns the version."""
+        changes = {
+            "name": name,
+            "latitude": latitude,
+            "longitude": longitude,
+            "timezone": timezone,
+            "chart_datum": chart_datum,
+            "source": source,
+            "licence": licence,
+            "credit": credit,
+        }
+        return set_station(self._writable(), station, changes, message)
 
     def stale(self) -> pd.DataFrame:
         """What is out of date: station_id, what, id and why."""
@@ -374,6 +462,9 @@ class Store:
 
     def _snapshot(self) -> Snapshot:
         return self._past or self._tables.snapshot()
+
+    def _can_write(self) -> bool:
+        return self._past is None and os.access(self.path, os.W_OK)
 
     def _writable(self) -> Tables:
         if self._past is not None:

@@ -1,5 +1,6 @@
 """The `tidestore` command: gathers the commands, and turns refusals into short messages."""
 
+import io
 import os
 import pkgutil
 import sys
@@ -99,4 +100,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main() -> None:
     """The console script."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Files and pipes get UTF-8, whatever the locale. A terminal shows what it can.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     app(prog_name="tidestore")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from tidestore import __version__
 from tidestore.errors import InputError
 from tidestore.times import SECOND, to_instants
 
@@ -34,6 +35,7 @@ def write_netcdf(frame: pd.DataFrame, path: Path, attributes: Mapping[str, objec
                 "featureType": "timeSeries",
                 "title": f"Predicted tide at {known.get('name', 'a station')}",
                 "source": "tidestore",
+                "history": f"Written by tidestore {__version__}",
                 "comment": "Not for navigation.",
                 **{name: str(value) for name, value in known.items() if name not in _POSITION},
             }
@@ -84,6 +86,7 @@ def _write_column(
         flag.setncatts(
             {"flag_values": np.array([0, 1], "i1"), "flag_meanings": f"not_{name} {name}"}
         )
+        flag.long_name = name.replace("_", " ")
         flag[:] = column.to_numpy("i1")
         return flag
     if not pd.api.types.is_float_dtype(column):

@@ -118,7 +118,16 @@ def unknown_datum(snapshot: Snapshot, station_id: str, name: str, zero: str | No
     )
 
 
-def set_datum(tables: Tables, station: str, name: str, height_m: float) -> str | None:
+def station_zero(snapshot: Snapshot, station_id: str) -> str | None:
+    """The zero of the station's record or, if it has none, of its model."""
+    if len(snapshot.read("records", where={"station_id": station_id})):
+        return record_zero(snapshot, station_id)
+    return current_analysis(snapshot, station_id).datum
+
+
+def set_datum(
+    tables: Tables, station: str, name: str, height_m: float, message: str | None = None
+) -> str | None:
     """Name a level by its height above the zero of the record, or with none, of the model.
 
     Returns the name of that zero.
@@ -129,16 +138,11 @@ def set_datum(tables: Tables, station: str, name: str, height_m: float) -> str |
         raise InputError(f"{name!r} cannot name a datum. Use a short name such as CD or NAVD88.")
     if not math.isfinite(height_m):
         raise InputError(f"A datum cannot be {height_m} m high. Give a number of metres.")
-    has_record = len(snapshot.read("records", where={"station_id": station_id})) > 0
-    zero = (
-        record_zero(snapshot, station_id)
-        if has_record
-        else current_analysis(snapshot, station_id).datum
-    )
+    zero = station_zero(snapshot, station_id)
     if name == datum_name(zero or ""):
         raise InputError(f"{name} is the zero of the heights at {station_id}. Name another level.")
     row = {"station_id": station_id, "origin": "defined", "datum": name}
-    transaction = tables.transaction(f"Set {name} at {station_id}", base=snapshot)
+    transaction = tables.transaction(message or f"Set {name} at {station_id}", base=snapshot)
     transaction.upsert("datums", row | {"height_m": float(height_m), "zero": zero})
     transaction.commit()
     return zero

@@ -10,8 +10,7 @@ from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import checked_zone
 from tidestore.waters.datums import TIDAL_DATUMS
-from tidestore.workflows.analysis import current_analysis
-from tidestore.workflows.datums import datum_name, fixed_levels, record_zero, unknown_datum
+from tidestore.workflows.datums import datum_name, fixed_levels, station_zero, unknown_datum
 from tidestore.workflows.stations import find_station
 
 _POSITION = ("latitude", "longitude")
@@ -70,11 +69,6 @@ def _check_chart_datum(snapshot: Snapshot, station_id: str, name: str) -> None:
     """A tide table can be referred only to a tidal datum, or to a level whose height is known."""
     if name in TIDAL_DATUMS:
         return
-    has_record = len(snapshot.read("records", where={"station_id": station_id})) > 0
-    zero = (
-        record_zero(snapshot, station_id)
-        if has_record
-        else current_analysis(snapshot, station_id).datum
-    )
+    zero = station_zero(snapshot, station_id)
     if name not in fixed_levels(snapshot, station_id, zero):
         raise unknown_datum(snapshot, station_id, name, zero)

@@ -21,6 +21,7 @@ def set_secondary_port(
     *,
     datum: str | None = None,
     name: str | None = None,
+    message: str | None = None,
 ) -> Analysis:
     """Make a station's tide that of `reference`, shifted by `offsets`, and commit it.
 
@@ -34,7 +35,7 @@ def set_secondary_port(
     datum = standard.chart_datum if datum is None else datum_name(datum)
     recipe = secondary_recipe(standard.station_id, datum, offsets)
     analysis, fitted = fit_job(Job(snapshot, station_id, recipe))
-    message = f"Derive {station_id} from {standard.station_id}"
+    message = message or f"Derive {station_id} from {standard.station_id}"
     transaction = tables.transaction(message, base=snapshot)
     held = snapshot.read("stations", where={"station_id": station_id}).to_pylist()
     inherited = {column: getattr(standard, column) for column in ("timezone", "licence", "credit")}

@@ -9,8 +9,8 @@ from tidestore.cli.opening import readable, store_of, writable
 from tidestore.cli.options import (
     DatumOption,
     EndOption,
-    Format,
     FormatOption,
+    MessageOption,
     OutputOption,
     StartOption,
     StationArgument,
@@ -20,7 +20,7 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import chosen_format, say, show
+from tidestore.cli.output import for_people, say, show
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +59,7 @@ def datums(
     levels = datum_table(snapshot, found, *window, datum, tables=store_of(store, version))
     levels["height_m"] /= metres
     heading = f"{station_words(found)}\nDatums in {symbol}."
-    if chosen_format(format, output) is Format.table:
+    if for_people(format, output):
         table = _side_by_side(levels)
         decimals = dict.fromkeys(table.columns[2:], 3 if metres > 0.1 else 1)
         show(table, format, output, heading=heading, footing=_sources(levels), decimals=decimals)
@@ -76,13 +76,14 @@ def set_datum(
         float, typer.Option(help="Its height above the record's zero: negative if below.")
     ],
     unit: UnitOption = "m",
+    message: MessageOption = None,
     store: StoreOption = None,
 ) -> None:
     """Name a level, so that --datum can refer heights to it."""
     from tidestore.units import datum_words, length_symbol, metres_per
     from tidestore.workflows import datums as naming
 
-    zero = naming.set_datum(writable(store), station, name, height * metres_per(unit))
+    zero = naming.set_datum(writable(store), station, name, height * metres_per(unit), message)
     say(f"{naming.datum_name(name)} is {height:g} {length_symbol(unit)} above {datum_words(zero)}.")
 
 

@@ -7,7 +7,6 @@ import typer
 from tidestore.cli.opening import readable
 from tidestore.cli.options import (
     EndOption,
-    Format,
     FormatOption,
     OutputOption,
     PlotOption,
@@ -18,7 +17,7 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import chosen_format, say, show
+from tidestore.cli.output import for_people, say, show
 
 app = typer.Typer()
 
@@ -63,7 +62,7 @@ def spectrum(
     version: VersionOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Split a record's energy into coherent and noncoherent parts, with admittances.
+    """Split a record's energy into coherent and noncoherent parts.
 
     It needs 355 days. The printed table holds the frequencies at which the inputs have energy;
     CSV, JSON and Parquet hold every frequency and column.
@@ -87,9 +86,7 @@ def spectrum(
             plot_spectrum(result, ax=figure.add_subplot(), title=station_words(found))
         say(f"Wrote {plot}.")
     table = result.table
-    if chosen_format(format, output) is Format.table and not (
-        output and output.suffix == ".parquet"
-    ):
+    if for_people(format, output):
         table = table.loc[table["input_cm2"] > 0, list(_FOR_PEOPLE)]
     heading = (
         f"{station_words(found)}\nAgainst {result.against}, at {result.resolution} resolution, "

@@ -8,8 +8,8 @@ from tidestore.cli.commands.update import app as set_app
 from tidestore.cli.opening import readable, store_of, writable
 from tidestore.cli.options import (
     EndOption,
-    Format,
     FormatOption,
+    MessageOption,
     OutputOption,
     PlotOption,
     StartOption,
@@ -20,7 +20,7 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import chosen_format, say, show
+from tidestore.cli.output import for_people, say, show
 
 app = typer.Typer()
 
@@ -69,8 +69,7 @@ def turning_points(
         time=events["time"].dt.tz_convert(zone), height_m=events["height_m"] / metres
     ).rename(columns={"height_m": f"height_{symbol}"})
     table.insert(0, "station_id", found.station_id)
-    for_people = chosen_format(format, output) is Format.table
-    show(by_day(table) if for_people else table, format, output, heading=heading)
+    show(by_day(table) if for_people(format, output) else table, format, output, heading=heading)
 
 
 @app.command(epilog=example("compare mayport --start 2017-07-01 --plot errors.png"))
@@ -86,7 +85,7 @@ def compare(
     version: VersionOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Compare the station's analyses by their errors at high and low water.
+    """Compare the methods' errors at high and low water.
 
     Each method that the station has been analysed by is scored against the observed tides.
     For a fair test, choose a period that none was fitted on.
@@ -112,7 +111,7 @@ def compare(
     table = comparison.summary
     for column in table.filter(regex="_m$").columns:
         table[f"{column.removesuffix('_m')}_{symbol}"] = table.pop(column) / metres
-    if chosen_format(format, output) is Format.table:
+    if for_people(format, output):
         table = table.drop(columns=table.filter(like="_rms_").columns)
     footing = (
         "highest: the 5 % of high waters that are predicted highest.\n"
@@ -148,9 +147,10 @@ def secondary_port(
     ] = None,
     unit: UnitOption = "m",
     name: Annotated[str | None, typer.Option(metavar="TEXT", help="The port's name.")] = None,
+    message: MessageOption = None,
     store: StoreOption = None,
 ) -> None:
-    """Define a port by its differences from a standard port, so that `tides` works for it."""
+    """Define a port by its differences from a standard port."""
     from tidestore.units import datum_words, metres_per
     from tidestore.waters.secondary import Offsets
     from tidestore.workflows.secondary_ports import set_secondary_port
@@ -163,7 +163,9 @@ def secondary_port(
         high_height_offset_m=high_height * metres_per(unit),
         low_height_offset_m=low_height * metres_per(unit),
     )
-    made = set_secondary_port(writable(store), station, reference, offsets, datum=datum, name=name)
+    made = set_secondary_port(
+        writable(store), station, reference, offsets, datum=datum, name=name, message=message
+    )
     say(
         f"{made.station_id} now follows {made.basis_station_id}, "
         f"with heights above {datum_words(made.datum)}."
