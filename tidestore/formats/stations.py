@@ -23,9 +23,8 @@ def by_station(records: Sequence[Record]) -> dict[str, list[Record]]:
         name = names.get(code) or _name(record)
         # One agency's two gauges of one name are two stations; two agencies' gauges are one.
         namesakes = code is not None and len(codes[name, code[0]]) > 1
-        stations[slug(f"{name} {code[1]}") if code and (namesakes or not name) else name].append(
-            record
-        )
+        key = slug(f"{name} {code[1]}") if code and (namesakes or not name) else name
+        stations[key].append(record)
     if len(stations) == 2 and "" in stations:
         return {max(stations): list(records)}
     return dict(stations)

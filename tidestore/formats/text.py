@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from io import TextIOWrapper
+from itertools import pairwise
 from pathlib import Path
 from typing import Self
 
@@ -45,6 +46,19 @@ class Lines:
 
     def where(self, kept: Mask) -> Self:
         return self if kept.all() else type(self)(self.numbers[kept], self.texts.filter(kept))
+
+    def starting(self, mark: str) -> Mask:
+        return mask_of(pc.starts_with(self.texts, mark))
+
+    def cut_before(self, marked: Mask) -> Iterator[Self]:
+        """The lines in runs, with a new run at each that is marked."""
+        for start, end in pairwise([0, *(np.flatnonzero(marked[1:]) + 1), len(self)]):
+            yield type(self)(self.numbers[start:end], self.texts[start:end])
+
+
+def mask_of(values: pa.Array) -> Mask:
+    mask: Mask = values.to_numpy(zero_copy_only=False)
+    return mask
 
 
 class TextFile:

@@ -10,12 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tidestore.arrays import Mask
 from tidestore.formats.columns.dates import split_stamp
 from tidestore.formats.columns.header import Header, described_table, find_header, is_data
 from tidestore.formats.columns.table import Block, Table
 from tidestore.formats.options import bad_row
-from tidestore.formats.text import Lines, TextFile
+from tidestore.formats.text import Lines, TextFile, mask_of
 
 SPACES = " "
 
@@ -146,18 +145,15 @@ def _data_lines(
 ) -> Iterator[Lines]:
     for lines in text.blocks(after_line):
         # Files joined end to end repeat their headings.
-        skipped = _mask(pc.is_in(lines.texts, pa.array(headings, pa.string())))
-        skipped |= _mask(pc.equal(pc.ascii_ltrim(lines.texts, f'{delimiter} \t"'), ""))
-        comments = np.any([_mask(pc.starts_with(lines.texts, mark)) for mark in _COMMENT], axis=0)
+        skipped = mask_of(pc.is_in(lines.texts, pa.array(headings, pa.string())))
+        skipped |= mask_of(pc.equal(pc.ascii_ltrim(lines.texts, f'{delimiter} \t"'), ""))
+        comments = np.any([lines.starting(mark) for mark in _COMMENT], axis=0)
         if comments.any():
-            skipped |= comments & ~_mask(pc.match_substring_regex(lines.texts, _SPREADSHEET_ERROR))
+            skipped |= comments & ~mask_of(
+                pc.match_substring_regex(lines.texts, _SPREADSHEET_ERROR)
+            )
         if lines := lines.where(~skipped):
             yield lines
-
-
-def _mask(values: pa.Array) -> Mask:
-    mask: Mask = values.to_numpy(zero_copy_only=False)
-    return mask
 
 
 def _split(lines: Lines, delimiter: str, width: int) -> Block:
@@ -185,7 +181,9 @@ def spaced_block(lines: Lines, width: int) -> Block:
     cells = pc.ascii_split_whitespace(texts)
     # With nothing to mark an empty cell, a short row is sound only if it stops after its time.
     short = lines.where(pc.list_value_length(cells).to_numpy() < width)
-    unclear = ~_mask(pc.match_substring_regex(short.texts, r"(?i)(:\d\d( ?[AP]M|Z)?|^\d{12})\s*$"))
+    unclear = ~mask_of(
+        pc.match_substring_regex(short.texts, r"(?i)(:\d\d( ?[AP]M|Z)?|^\d{12})\s*$")
+    )
     if unclear.any():
         raise bad_row(short.numbers[np.argmax(unclear)], f"there are fewer than {width} values")
     return Block.of_cells(lines.numbers, _trimmed(cells), width)

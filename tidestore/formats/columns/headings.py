@@ -93,9 +93,8 @@ class Heading:
     @cached_property
     def words(self) -> list[str]:
         """In lower case, with `WaterLevel` parted but `hPa` left whole."""
-        return slug(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\bm)(?=[A-Z]{2})", " ", self.text)).split(
-            "-"
-        )
+        parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=\bm)(?=[A-Z]{2})", " ", self.text)
+        return slug(parted).split("-")
 
     def has(self, words: frozenset[str] | set[str]) -> bool:
         return not words.isdisjoint(self.words)

@@ -89,11 +89,7 @@ def read(text: TextFile, options: ReadOptions) -> list[Draft]:
 def _blocks(text: TextFile) -> Iterator[_Series]:
     series, in_values = _Series(1, {}), False
     for lines in text.blocks():
-        marks = np.flatnonzero(pc.starts_with(lines.texts, "[").to_numpy(zero_copy_only=False))
-        for rows in np.split(np.arange(len(lines)), marks):
-            if not len(rows):
-                continue
-            run = Lines(lines.numbers[rows], lines.texts.take(rows))
+        for run in lines.cut_before(lines.starting("[")):
             if (section := run.texts[0].as_py().upper()).startswith("["):
                 if in_values:
                     yield series

@@ -207,15 +207,12 @@ def _site(dataset: Any, station: int) -> Site:
     code = said("station_id", "platform_code", "site_code", *identifiers(dataset), "station")
     source = cf.text(dataset, "institution") or cf.text(dataset, "publisher_name") or None
     if uhslc := said("uhslc_id"):
-        code, source = (
-            uhslc.zfill(3) + station_text(dataset, "version", station).upper(),
-            "UHSLC",
-        )
+        version = station_text(dataset, "version", station).upper()
+        code, source = uhslc.zfill(3) + version, "UHSLC"
     elif "Copernicus" in cf.text(dataset, "naming_authority"):
         source = "Copernicus Marine"
-    name = said("station_name", "platform_name", "site_name") or station_text(
-        dataset, "name", station
-    )
+    name = said("station_name", "platform_name", "site_name")
+    name = name or station_text(dataset, "name", station)
     latitude, longitude = (coordinate(dataset, axis, station) for axis in ("latitude", "longitude"))
     return Site(code, name, latitude, longitude, source=source)
 

@@ -138,10 +138,8 @@ def _fields(rows: list[dict[str, Any]]) -> dict[str, str]:
         if 800 < usual < 1100:
             return {"t": "Date Time", "v": "Pressure"}
     elif not rows or ({"t", "v"} <= keys and keys.isdisjoint("dg") and not is_air_gap):
-        named = {"ty": "TY", "q": "Quality"}
-        return {"t": "Date Time", "v": "Water Level"} | {
-            k: n for k, n in named.items() if k in keys
-        }
+        optional = {key: name for key, name in (("ty", "TY"), ("q", "Quality")) if key in keys}
+        return {"t": "Date Time", "v": "Water Level", **optional}
     raise InputError(_OTHER_PRODUCT)
 
 

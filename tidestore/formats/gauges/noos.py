@@ -2,10 +2,8 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
-import pyarrow.compute as pc
 
 from tidestore.errors import InputError
 from tidestore.formats.clocks import fixed_zone, zone_in
@@ -59,11 +57,8 @@ def _series(text: TextFile) -> list[tuple[dict[str, str], list[Lines]]]:
     """Each header that has rows under it, with those rows."""
     series: list[tuple[dict[str, str], list[Lines]]] = [({}, [])]
     for lines in text.blocks():
-        comments = pc.starts_with(lines.texts, "#").to_numpy(zero_copy_only=False)
-        edges = [0, *(np.flatnonzero(np.diff(comments)) + 1), len(lines)]
-        for start, end in pairwise(edges):
-            run = Lines(lines.numbers[start:end], lines.texts[start:end])
-            if not comments[start]:
+        for run in lines.cut_before(np.diff(lines.starting("#"), prepend=False)):
+            if not run.starting("#")[0]:
                 series[-1][1].append(run)
             elif said := key_values(run.texts.to_pylist()):
                 series.append((series[-1][0] | dict(said), []))
