@@ -138,5 +138,5 @@ class Band:
 
 
 def _quick_length(count: int) -> int:
-    """The next even length that has small factors alone."""
+    """The next even length with small factors alone. Importing SciPy for it would double a fit."""
     return min(odd << max(1, (-(-count // odd) - 1).bit_length()) for odd in (1, 3, 5, 9, 15, 45))

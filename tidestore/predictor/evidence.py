@@ -111,6 +111,7 @@ def _posterior(zones: Zones, variances: Floats, noise: Noise) -> Posterior:
     precisions = 1 / noise.at(zones.cusps)
     matrix = (precisions @ zones.flat).view(np.complex128).reshape(zones.matrices.shape[1:])
     matrix[np.diag_indices(len(variances))] += 1 / variances
+    # NumPy inverts a complex matrix as it stands, and loading SciPy takes longer than a whole fit.
     covariance = np.linalg.inv(matrix).astype(np.complex128, copy=False)
     weights = covariance @ (precisions @ zones.right_sides)
     return Posterior(weights, covariance, variances, noise)

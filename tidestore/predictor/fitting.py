@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from tidestore.arrays import Floats
-from tidestore.astronomy.arguments import unit_phasors
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY, unit_phasors
 from tidestore.astronomy.constituents import Constituent, ConstituentTable, shipped_constituents
-from tidestore.harmonic.confidence import line_limits
-from tidestore.predictor.lines import LUNAR_DAYS_PER_DAY, MEAN, Lines, keys_of, perigee_deg
+from tidestore.limits import Limits
+from tidestore.predictor.lines import MEAN, Lines, keys_of, perigee_deg
 from tidestore.predictor.model import Predictor
 from tidestore.predictor.record import check_sampling, half_hourly, latest
-from tidestore.predictor.spread import NORMAL_975, spread_of
+from tidestore.predictor.spread import spread_of
 from tidestore.predictor.sweeps import Sweeps
 from tidestore.predictor.synthesis import heights_at
 from tidestore.samples import Samples, checked_series
@@ -77,7 +77,7 @@ def _constants(ranked: Sequence[Constituent], lines: Lines, variances: Lines) ->
     offsets = np.array([line.phase_deg for line in ranked]) + perigee_deg(doodson)
     lagging = lines.amplitudes_at(keys).conj() * unit_phasors(offsets[first])
     halved: Floats = variances.amplitudes_at(keys).real / 2
-    limits = line_limits(lagging, np.array([halved, halved, 0 * halved]), np.array(NORMAL_975))
+    limits = Limits.of(np.abs(lagging), halved, halved)
     columns = {
         "speed_deg_per_h": np.array([ranked[each].speed_deg_per_h for each in first]),
         "amplitude_m": np.abs(lagging),

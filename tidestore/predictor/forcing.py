@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from tidestore.astronomy.arguments import unit_phasors
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY, unit_phasors
 from tidestore.astronomy.potential import potential_lines
-from tidestore.predictor.lines import LUNAR_DAYS_PER_DAY, Lines, keys_of, perigee_deg
+from tidestore.predictor.lines import Lines, keys_of, perigee_deg
 
 USUAL_AGES_DAYS = {1: 1.0, 2: 1.4}
 """How long tropic tides and spring tides come after their cause, at a typical port."""

@@ -12,7 +12,6 @@ from tidestore.astronomy.arguments import SPEEDS_DEG_PER_H, mean_longitudes, uni
 from tidestore.times import DAY, HOUR
 
 HIGHEST_SPECIES = 12
-LUNAR_DAYS_PER_DAY = float(SPEEDS_DEG_PER_H[0] / 15)
 
 _EPOCH = 10_957 * DAY + 12 * HOUR
 _LONGITUDES = mean_longitudes(np.array([_EPOCH]))[0]

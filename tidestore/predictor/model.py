@@ -40,8 +40,5 @@ class Predictor(TideModel):
         limits = {"lower_m": heights - half_widths, "upper_m": heights + half_widths}
         return pd.DataFrame(limits, index=index)
 
-    def __repr__(self) -> str:
-        return (
-            f"<Predictor: {len(self.lines):,} lines, {len(self.named)} of them named, "
-            f"mean {self.mean_m:.3f} m>"
-        )
+    def _makeup(self) -> str:
+        return f"{len(self.lines):,} lines, {len(self.named)} of them named"

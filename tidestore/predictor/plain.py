@@ -9,12 +9,12 @@ from functools import lru_cache
 import numpy as np
 
 from tidestore.arrays import Complexes, Floats, Mask
-from tidestore.astronomy.arguments import unit_phasors
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY, unit_phasors
 from tidestore.astronomy.constituents import Constituent
 from tidestore.astronomy.potential import satellites
 from tidestore.predictor.bands import Band
 from tidestore.predictor.evidence import Noise
-from tidestore.predictor.lines import LUNAR_DAYS_PER_DAY, Lines, keys_of, perigee_deg
+from tidestore.predictor.lines import Lines, keys_of, perigee_deg
 from tidestore.predictor.species import Estimate
 
 _MOST_LINES = 24
@@ -44,8 +44,8 @@ def plain_fit(band: Band, ranked: Sequence[Constituent]) -> Estimate:
     noise = left / (count - kept.sum()) + least_noise
     # Each line's prior is taken to be as wide as the line is large.
     occam = np.log1p(np.abs(weights[kept]) ** 2 / spreads[kept] / noise) + prices[kept] - 3
-    variances = noise * np.where(kept, spreads, 1)[owners] * np.abs(lines.amplitudes) ** 2
-    tide = Lines.total([lines * (weights * kept)[owners]])
+    variances = noise * spreads[owners] * np.abs(lines.amplitudes) ** 2
+    tide = Lines.total([lines * weights[owners]])
     return Estimate(
         lines=tide,
         linear=tide,
@@ -63,19 +63,24 @@ def _pruned(
 
     Gives the lines kept, their weights and variances for unit noise, and the power left.
     """
-    covariance = np.linalg.inv(gram[:-1, :-1] + 1e-9 * np.eye(len(prices)))
-    weights = covariance @ gram[:-1, -1]
-    left = max(float((gram[-1, -1] - gram[-1, :-1] @ weights).real), 0)
     kept = np.ones(len(prices), bool)
+    weights, spreads, left = _solved(gram, kept)
     for last in reversed(range(len(prices))):
-        spread = covariance[last, last].real
-        worth = abs(weights[last]) ** 2 / spread
-        if worth < prices[last] * (left / (count - kept.sum()) + least_noise):
-            column = covariance[:, last] / spread
-            weights = weights - column * weights[last]
-            covariance = covariance - np.outer(column, covariance[last])
-            left, kept[last] = left + worth, False
-    return kept, weights, np.asarray(covariance.diagonal().real), left
+        noise = left / (count - kept.sum()) + least_noise
+        if abs(weights[last]) ** 2 / spreads[last] < prices[last] * noise:
+            kept[last] = False
+            weights, spreads, left = _solved(gram, kept)
+    return kept, weights, spreads, left
+
+
+def _solved(gram: Complexes, kept: Mask) -> tuple[Complexes, Floats, float]:
+    """Afresh each time: lines that the record cannot resolve would spoil an update's rounding."""
+    places = np.flatnonzero(kept)
+    covariance = np.linalg.inv(gram[places[:, None], places] + 1e-7 * np.eye(len(places)))
+    weights, spreads = np.zeros(len(kept), np.complex128), np.ones(len(kept))
+    weights[kept], spreads[kept] = covariance @ gram[places, -1], covariance.diagonal().real
+    explained = np.vdot(weights, 2 * gram[:-1, -1] - gram[:-1, :-1] @ weights)
+    return weights, spreads, max(float((gram[-1, -1] - explained).real), 0)
 
 
 @lru_cache(maxsize=1024)

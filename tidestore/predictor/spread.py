@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tidestore.arrays import Floats, Instants
+from tidestore.least_squares import robust_deviation
+from tidestore.limits import NORMAL_95
 from tidestore.times import DAY, YEAR
 
-NORMAL_975 = 1.959964
 _MONTH = YEAR // 12
 
 # How far mean level strays from a record's, as set by the coverage at twelve gauges.
@@ -36,12 +37,12 @@ class Spread:
             1 + self.cosine * np.cos(angles) + self.sine * np.sin(angles)
         )
         drift = self.drift_m_per_year * (instants - self.middle) / YEAR
-        return np.asarray(NORMAL_975 * np.sqrt(weather + self.model_m**2 + drift**2))
+        return np.asarray(NORMAL_95 * np.sqrt(weather + self.model_m**2 + drift**2))
 
 
 def spread_of(instants: Instants, residual: Floats, model_variance: float) -> Spread:
     """From a fit's residual, and the variance that its uncertain lines give a prediction."""
-    limit = 8 * np.median(np.abs(residual))  # five standard deviations: spikes are no weather
+    limit = 5 * robust_deviation(residual)  # spikes are not weather
     residual = np.clip(residual, -limit, limit)
     squares = residual**2
     variance = float(squares.mean())

@@ -7,8 +7,8 @@ summed at knots six hours apart by one matrix product, and is cubic between them
 import numpy as np
 
 from tidestore.arrays import Complexes, Floats, Instants
-from tidestore.astronomy.arguments import unit_phasors
-from tidestore.predictor.lines import LUNAR_DAYS_PER_DAY, Lines, steady_longitudes
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY, unit_phasors
+from tidestore.predictor.lines import Lines, steady_longitudes
 from tidestore.times import DAY, HOUR
 
 _KNOT = 6 * HOUR

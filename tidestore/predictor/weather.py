@@ -3,6 +3,7 @@
 import numpy as np
 
 from tidestore.arrays import Floats, Instants
+from tidestore.least_squares import robust_deviation
 from tidestore.predictor.bands import QUIETEST_M, hours_of
 
 _SURGE_HOURS = 12
@@ -26,8 +27,8 @@ class Weather:
 
     def weights(self, residual: Floats, earlier: Floats, *, storms: bool) -> Floats:
         """Next to nothing for a spike and, with `storms`, less for a sample in rough weather."""
-        squares = (residual - self.surge(residual, earlier)) ** 2
-        usual = (1.48 * np.sqrt(np.median(squares)) + 3 * QUIETEST_M) ** 2
+        quick = residual - self.surge(residual, earlier)
+        squares, usual = quick**2, (robust_deviation(quick) + 3 * QUIETEST_M) ** 2
         if not storms:
             return np.asarray(self.even_weights / (1 + (squares / usual / 36) ** 2))
         even = self.even_weights
