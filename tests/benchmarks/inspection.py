@@ -12,7 +12,6 @@ from tests.surge.faults import at, late, raised, spiked, stuck
 from tidestore.surge.faults.finding import UNITS
 from tidestore.surge.faults.inspection import inspect_record
 
-# The thresholds were set with faults put into other stations.
 STATIONS = ["brest", "broome", "hillarys", "hoek_van_holland", "money_point", "whitby"]
 DAYS = (30, 365, 1400)
 HOUR = pd.Timedelta("1h")

@@ -82,6 +82,9 @@ def test_archived_forecasts_are_reproduced_and_scored(run, monkeypatch):
     [row] = table(run("verify", "port", "--format", "csv")).itertuples()
     assert (row.reproduced, row.observation_count) == (True, 72)
     assert (row.bias_m, row.rms_m) == pytest.approx((errors.mean(), (errors**2).mean() ** 0.5))
+    again = store.forecast("port", issued=ISSUED, datum="MSL")
+    assert again["height_m"].tolist() == pytest.approx(kept["height_m"].tolist())
+    assert store.verify_forecasts("port")["rms_m"].tolist() == pytest.approx([row.rms_m])
     by_lead = table(run("verify", "port", "--by-lead", "--format", "csv"))
     assert by_lead["bias_m"].tolist() == pytest.approx(errors.tolist())
 

@@ -20,7 +20,7 @@ def sea(days, *, seed=0, spread_m=0.15, noise_m=0.0):
 
 
 def coast(days, *, seed=0):
-    """A port whose surge was at its neighbour 12 hours before, plus 1 cm a hPa of 6 hours before."""
+    """A port that follows its neighbour after 12 hours, and the air (1 cm a hPa) after 6."""
     calm = tide(days=days, noise_m=0.005, seed=seed)
     surge, pressure = (markov(len(calm), seed=seed + n, spread_m=s) for n, s in ((1, 0.15), (2, 8)))
     weather = pd.DataFrame({"time": calm.index, "air_pressure_hpa": 1013 + pressure})

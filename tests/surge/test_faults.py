@@ -79,9 +79,20 @@ def test_a_change_of_sampling_is_no_gap_and_a_coarse_reading_is_not_flat():
 
 
 def test_a_record_too_short_for_a_tide_still_shows_its_gaps():
-    with pytest.warns(ts.TidestoreWarning, match="Only gaps"):
+    with pytest.warns(ts.TidestoreWarning, match="but gaps"):
         [gap] = found(SEA.iloc[[0, 1, 2, 3, 6, 7, 8]])
     assert (gap.kind, gap.size) == ("gap", 3)
+
+
+def test_a_dead_gauge_is_one_flat_stretch():
+    [flat] = found(SEA * 0 + 1.5)
+    assert (flat.kind, flat.size) == ("flat", len(SEA) - 1)
+
+
+def test_a_step_is_found_across_a_gap():
+    heights = holed(raised(SEA, 0.4, at(SEA, 2100)), at(SEA, 2000), at(SEA, 2200))
+    [step] = faults(heights).itertuples()
+    assert (step.start_time, step.size) == (at(SEA, 2200), pytest.approx(0.4, abs=0.08))
 
 
 def test_a_clock_error_turns_the_phase_of_its_year():
@@ -108,6 +119,13 @@ def test_ko_lak_is_late_from_2008_to_2011(gauge):
     findings = faults(gauge("ko_lak"))
     assert share_found(findings, "2008-08", "2011-08", (20, 80)) > 0.95
     assert share_found(findings, "2012", "2023", (-999, 999)) == 0
+
+
+@pytest.mark.parametrize(
+    "span", ["1993 1994", "2006-10 2007-04", "1996-11 1996-12", "2000 2000-02"]
+)
+def test_a_stormy_season_at_cuxhaven_taken_alone_has_no_faults(gauge, span):
+    assert found(gauge("cuxhaven", *span.split())) == []
 
 
 def test_the_storm_surges_at_cuxhaven_are_no_faults(gauge):

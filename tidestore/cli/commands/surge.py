@@ -45,7 +45,7 @@ def residuals(
     from tidestore.workflows.forecast import in_unit
 
     zone = timezone or "UTC"
-    samples, model, heading = _record(store, version, station, start, end, unit, zone)
+    samples, model, datum, heading = _record(store, version, station, start, end, unit, zone)
     table = samples.series().reset_index().assign(tide_m=model.heights_at(samples.instants))
     table["residual_m"] = table["height_m"] - table["tide_m"]
     if plot is not None:
@@ -55,7 +55,8 @@ def residuals(
 
         with chart_file(plot) as figure:
             heights = samples.series().tz_convert(checked_zone(zone))
-            plot_record(heights, model, title=heading.splitlines()[0], ax=figure.add_subplot())
+            name = heading.splitlines()[0]
+            plot_record(heights, model, datum=datum, title=name, ax=figure.add_subplot())
     show(in_unit(table, unit, zone), format, output, heading=heading)
 
 
@@ -82,7 +83,7 @@ def skew(
     from tidestore.workflows.forecast import in_unit
 
     zone = timezone or "UTC"
-    samples, model, heading = _record(store, version, station, start, end, unit, zone)
+    samples, model, _, heading = _record(store, version, station, start, end, unit, zone)
     table = skew_surge_table(samples, model)
     table = table if largest is None else table.nlargest(largest, "skew_surge_m")
     show(in_unit(table, unit, zone), format, output, heading=heading)
@@ -117,7 +118,9 @@ def self_prediction(
     from tidestore.surge.self_prediction import LEADS_H, self_prediction_table
 
     leads_h, multiples = LEADS_H if leads is None else _numbers(leads), _numbers(lags)
-    samples, model, heading = _record(store, version, station, start, end, "m", timezone or "UTC")
+    samples, model, _, heading = _record(
+        store, version, station, start, end, "m", timezone or "UTC"
+    )
     table = self_prediction_table(residual_of(hourly(samples), model), leads_h, multiples)
     name = heading.splitlines()[0]
     if plot is not None:
@@ -177,8 +180,8 @@ def _record(
     end: str | None,
     unit: str,
     zone: str,
-) -> tuple["Samples", "TideModel", str]:
-    """The heights, the tide, and a heading that names them."""
+) -> tuple["Samples", "TideModel", str | None, str]:
+    """The heights, the tide, their datum, and a heading that names them."""
     from tidestore.times import checked_window, checked_zone
     from tidestore.units import datum_words, length_symbol
     from tidestore.workflows.predict import station_words
@@ -189,7 +192,12 @@ def _record(
     found = find_station(snapshot, station)
     samples, model, datum = record_and_tide(snapshot, found.station_id, window)
     heights = f"Heights in {length_symbol(unit)} above {datum_words(datum)}"
-    return samples, model, f"{station_words(found)}\n{heights}; times in {checked_zone(zone)}."
+    return (
+        samples,
+        model,
+        datum,
+        f"{station_words(found)}\n{heights}; times in {checked_zone(zone)}.",
+    )
 
 
 def _numbers(text: str) -> list[float]:

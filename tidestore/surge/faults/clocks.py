@@ -18,6 +18,7 @@ _LAGS_MIN = np.union1d(np.arange(-120, 121, 5), np.arange(-780, 781, 15)).astype
 _CHANGE_COST = 12.0
 _FEWEST_DAYS = 2
 _SMALLEST_MIN, _SMALLEST_DEG = 12.0, 5.0
+_DOUBT_MIN_DAYS = 600.0
 _CERTAIN = 6.0
 """How many times the natural wander of the tide a lag must be."""
 _REACH = 120
@@ -85,7 +86,7 @@ def find_clock_errors(
     least = max(_SMALLEST_MIN, np.radians(_SMALLEST_DEG) / speed)
     if strict:
         # In a few weeks, the tide that is fitted is itself unsure by some minutes.
-        least *= 1 + 20 / len(days)
+        least += _DOUBT_MIN_DAYS / len(days)
     lags = Lags(daily - usual, weights, daily - np.where(abs(path - usual) < least, usual, path))
     found, certainty = [], _CERTAIN if strict else 0
     for stretch in _joined(stretches, lags, least, certainty):

@@ -23,15 +23,17 @@ def find_faults(
     samples: Samples, progress: Progress = silent
 ) -> tuple[list[Finding], HarmonicModel | None]:
     """The faults, the gravest kind first; and the tide of the record without them."""
-    gaps = find_gaps(samples.instants)
-    progress("Fitting the tide", 0, 3)
+    gaps, glitches = find_gaps(samples.instants), []
     try:
-        model = tide_of(hourly(samples))
+        progress("Fitting the tide", 0, 3)
+        glitches = _glitches(samples, tide_of(hourly(samples)), [])
+        if not len(sound := without(glitches, samples)):
+            return glitches + gaps, None
+        progress("Checking the clock", 1, 3)
+        clocks, model = clocks_and_tide(hourly(sound))
     except InputError as error:
-        note(f"Only gaps were sought, because no tide can be fitted. {error}")
-        return gaps, None
-    progress("Checking the clock", 1, 3)
-    clocks, model = clocks_and_tide(hourly(without(_glitches(samples, model, []), samples)))
+        note(f"Little but gaps could be sought, because no tide can be fitted. {error}")
+        return glitches + gaps, None
     progress("Checking the level", 2, 3)
     glitches = _glitches(samples, model, clocks)
     steps = _steps(hourly(without(glitches, samples)), model, clocks)

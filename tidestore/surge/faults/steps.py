@@ -12,11 +12,14 @@ from tidestore.surge.faults.leaps import Leaps
 _WINDOWS = np.array([5, 24, 3 * 24, 10 * 24, 30 * 24, 90 * 24, 365 * 24])
 """The numbers of hourly samples whose mean level is compared across a leap."""
 
+_SPELL = 30 * 24
 _SMALLEST_M = 0.09
 _MOST_STEPS = 200
 _EVIDENCE, _EVIDENCE_PER_E_FOLD = 20.0, 2.5
-_GAP_SHARPNESS = 4.0
+_GAP_SHARPNESS = 5.0
 _BRIEF, _BRIEF_SHARPNESS = 5 * 24, 12.0
+_UNNATURAL = 18.0
+"""A leap this many times its error needs little support from the levels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +28,13 @@ class Scale:
 
     windows: Integers
     natural_m: Floats
+    unrest: Floats
+    """How many times the usual the weather is in the weeks around each leap, and at least 1."""
 
     def errors_m(self, counts: Integers) -> Floats:
-        return np.asarray(np.interp(np.log(counts), np.log(self.windows), self.natural_m))
+        """For each leap and count. One stormy month tells little in the mean of a year."""
+        usual_m = np.interp(np.log(counts), np.log(self.windows), self.natural_m)
+        return np.asarray(usual_m * (1 + (self.unrest - 1) * (_SPELL / counts).clip(max=1)))
 
 
 def find_steps(residual: Samples, sound: Mask) -> list[Finding]:
@@ -41,8 +48,11 @@ def find_steps(residual: Samples, sound: Mask) -> list[Finding]:
     scale = _scale(level, leaps)
     unsettled, steps = sound[leaps.positions], dict[int, float]()
     while unsettled.any() and len(steps) < _MOST_STEPS:
-        partners = leaps.partners(unsettled, instants)
-        scores, sizes_m = _weighed(leaps, partners, Samples(instants, level), scale)
+        partners, mended = leaps.partners(unsettled, instants), Samples(instants, level)
+        # Two leaps are the ends of one offset only if each is a step up to the other.
+        scores = _weighed(leaps, partners, mended, scale)[0]
+        partners[(scores == 0) | (scores[partners] == 0)] = -1
+        scores, sizes_m = _weighed(leaps, partners, mended, scale)
         best = int((scores * unsettled).argmax())
         if not scores[best] * unsettled[best]:
             break
@@ -77,12 +87,14 @@ def _weighed(
     needed = _EVIDENCE + _EVIDENCE_PER_E_FOLD * np.log1p(len(level) / (30 * 24))
     is_step = (
         (size_m > _SMALLEST_M)
-        & (lasting > 1)
+        & (lasting > np.where(sharpness > _UNNATURAL, 1, 2))
         & (lasting * sharpness > needed)
         & (np.abs(rise_m - leaps.sizes_m) < leeway_m)
         & (sign * rises_m > np.minimum(size_m / 2, size_m - 2 * errors_m)).all(axis=0)
+        # A storm's front overshoots the level that it leaves behind.
+        & (sign * rises_m[0] < np.maximum(1.5 * size_m, size_m + 3 * errors_m[0]))
         & (room >= _WINDOWS[0])
-        & ((room >= _BRIEF) | (sharpness > _BRIEF_SHARPNESS))
+        & ((counts[-1] >= _BRIEF) | (sharpness > _BRIEF_SHARPNESS))
     )
     scores = leaps.sharpness**2 + ((rises_m / errors_m) ** 2).sum(axis=0)
     return np.where(is_step, scores, 0), sizes_m
@@ -96,15 +108,25 @@ def _rises_m(level: Floats, positions: Integers, counts: Integers) -> Floats:
 
 
 def _scale(level: Floats, leaps: Leaps) -> Scale:
-    """A step would inflate the scale of a short record, so the sharpest leap is also tried out."""
-    windows, mended = _WINDOWS[len(level) / 6 >= _WINDOWS], level.copy()
-    for sharpest in leaps.sharpness.argsort()[-1:]:
-        mended[leaps.positions[sharpest] :] -= leaps.sizes_m[sharpest]
+    """A step would inflate the scale of a short record, so the likeliest are also tried out."""
+    windows, later = _WINDOWS[len(level) / 6 >= _WINDOWS], np.arange(len(level))
+    likeliest = [*leaps.sharpness.argsort()[-1:], *np.abs(leaps.sizes_m).argsort()[-1:]]
+    mended = [level - leaps.sizes_m[at] * (later >= leaps.positions[at]) for at in likeliest]
     natural_m = [
         [spread(_rises_m(each, np.arange(n, len(each) - n, 7), n)) for n in windows]
-        for each in (level, mended)
+        for each in (level, *mended)
     ]
-    return Scale(windows, np.min(natural_m, axis=0).clip(min=LEAST_NOISE_M))
+    return Scale(windows, np.min(natural_m, axis=0).clip(min=LEAST_NOISE_M), _unrest(level, leaps))
+
+
+def _unrest(level: Floats, leaps: Leaps) -> Floats:
+    from scipy.ndimage import median_filter
+
+    positions = np.arange(24, len(level) - 24, 6)
+    daily_m = np.abs(_rises_m(level, positions, np.array(24)))
+    nearby_m = median_filter(daily_m, _SPELL // 6 + 1, mode="mirror")
+    usual_m = max(float(np.median(daily_m)), LEAST_NOISE_M)
+    return np.asarray(np.interp(leaps.positions, positions, nearby_m / usual_m).clip(min=1))
 
 
 def _findings(steps: list[tuple[int, float]], instants: Instants) -> list[Finding]:
