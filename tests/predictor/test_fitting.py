@@ -44,6 +44,12 @@ def test_a_pure_tide_comes_back_with_its_own_constants(phases, days):
     assert later_error_m(model, truth) < 2e-3
 
 
+def test_a_satellite_with_a_name_is_not_counted_twice():
+    truth = HarmonicModel.from_constants(["M2", "L2"], [1, 0.05], [0, 70])
+    amplitudes = ts.fit(truth.predict(times_of(369))).constants["amplitude_m"]
+    assert amplitudes.drop(["M2", "L2"]).max() < 5e-4
+
+
 def test_constants_of_a_year_agree_with_utide():
     utide = pytest.importorskip("utide")
     heights = tide(days=369)

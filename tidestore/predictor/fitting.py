@@ -1,16 +1,13 @@
 """The most accurate predictor for a record."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
-from tidestore.arrays import Floats
-from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY, unit_phasors
-from tidestore.astronomy.constituents import Constituent, ConstituentTable, shipped_constituents
-from tidestore.limits import Limits
-from tidestore.predictor.lines import MEAN, Lines, keys_of, perigee_deg
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY
+from tidestore.astronomy.constituents import ConstituentTable, shipped_constituents
+from tidestore.predictor.lines import MEAN, Lines
 from tidestore.predictor.model import Predictor
+from tidestore.predictor.names import named_constants
 from tidestore.predictor.record import check_sampling, half_hourly, latest
 from tidestore.predictor.spread import spread_of
 from tidestore.predictor.sweeps import Sweeps
@@ -18,8 +15,6 @@ from tidestore.predictor.synthesis import heights_at
 from tidestore.samples import Samples, checked_series
 
 _SMALLEST_LINE_M = 2e-5
-_SMALLEST_CONSTITUENT_M = 5e-4
-_ALWAYS_LISTED = 9  # by rank: M2, K1, S2, O1 and so on, however small
 
 
 def fit(heights: pd.Series) -> Predictor:
@@ -53,7 +48,7 @@ def fit_samples(samples: Samples, table: ConstituentTable) -> Predictor:
     return Predictor(
         lines=lines,
         mean_m=mean_m,
-        named=_constants(table.ranked, lines, variances),
+        named=named_constants(table.ranked, lines, variances),
         spread=spread_of(samples.instants[thinned], residual[thinned], uncertainty),
         residual_rms_m=float(np.sqrt(np.mean(residual**2))),
     )
@@ -68,22 +63,3 @@ def _sharpened(lines: Lines, blur: float) -> Lines:
     """Give back what averaging over times of this variance, in days², took from each line."""
     cycles = lines.doodson[:, 0] * LUNAR_DAYS_PER_DAY + lines.offsets
     return lines * np.asarray(np.exp(2 * np.pi**2 * cycles**2 * blur), np.float64)
-
-
-def _constants(ranked: Sequence[Constituent], lines: Lines, variances: Lines) -> pd.DataFrame:
-    """The lines that have names, slowest first. Of two names for one line, the first is used."""
-    doodson = np.array([line.doodson for line in ranked])
-    keys, first = np.unique(keys_of(doodson), return_index=True)
-    offsets = np.array([line.phase_deg for line in ranked]) + perigee_deg(doodson)
-    lagging = lines.amplitudes_at(keys).conj() * unit_phasors(offsets[first])
-    halved: Floats = variances.amplitudes_at(keys).real / 2
-    limits = Limits.of(np.abs(lagging), halved, halved)
-    columns = {
-        "speed_deg_per_h": np.array([ranked[each].speed_deg_per_h for each in first]),
-        "amplitude_m": np.abs(lagging),
-        "phase_deg": np.angle(lagging, deg=True) % 360,
-        **vars(limits),
-    }
-    names = pd.Index([ranked[each].name for each in first], name="constituent")
-    listed = (np.abs(lagging) > _SMALLEST_CONSTITUENT_M) | (first < _ALWAYS_LISTED)
-    return pd.DataFrame(columns, index=names)[listed].sort_values("speed_deg_per_h")

@@ -4,17 +4,16 @@ No sea is like that, but a synthetic tide is, and its lines need obey no smooth 
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 
 from tidestore.arrays import Complexes, Floats, Mask
-from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY, unit_phasors
+from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY
 from tidestore.astronomy.constituents import Constituent
-from tidestore.astronomy.potential import satellites
 from tidestore.predictor.bands import Band
 from tidestore.predictor.evidence import Noise
-from tidestore.predictor.lines import Lines, keys_of, perigee_deg
+from tidestore.predictor.lines import Lines
+from tidestore.predictor.names import modulated
 from tidestore.predictor.species import Estimate
 
 _MOST_LINES = 24
@@ -28,7 +27,7 @@ def plain_fit(band: Band, ranked: Sequence[Constituent]) -> Estimate:
         if abs(line.speed_deg_per_h / 15 - band.species * LUNAR_DAYS_PER_DAY) < band.half_width:
             distinct.setdefault(line.doodson[:3], line)
     shapes = [
-        _modulated(line) for line in list(distinct.values())[: min(int(count / 2), _MOST_LINES)]
+        modulated(line) for line in list(distinct.values())[: min(int(count / 2), _MOST_LINES)]
     ]
     if not shapes:
         return Estimate()
@@ -81,20 +80,3 @@ def _solved(gram: Complexes, kept: Mask) -> tuple[Complexes, Floats, float]:
     weights[kept], spreads[kept] = covariance @ gram[places, -1], covariance.diagonal().real
     explained = np.vdot(weights, 2 * gram[:-1, -1] - gram[:-1, :-1] @ weights)
     return weights, spreads, max(float((gram[-1, -1] - explained).real), 0)
-
-
-@lru_cache(maxsize=1024)
-def _modulated(constituent: Constituent) -> Lines:
-    """A constituent with its nodal satellites: a compound's are the products of its parents'."""
-    shape = Lines.of([0, 0, 0, 0, 0])
-    for parent, multiple in constituent.parents:
-        factor = _modulated(parent) if multiple > 0 else _modulated(parent).mirrored()
-        for _ in range(abs(multiple)):
-            keys = np.add.outer(shape.keys, factor.keys).ravel()
-            shape = Lines(keys, np.outer(shape.amplitudes, factor.amplitudes).ravel())
-    if constituent.parents:
-        return Lines.total([shape]).above(2e-3)
-    group = satellites(constituent)
-    offsets = np.array([(0, 0, 0, *offset) for offset in group])
-    amplitudes = np.array(list(group.values())) * unit_phasors(perigee_deg(offsets))
-    return Lines(keys_of(offsets + constituent.doodson), amplitudes)

@@ -92,9 +92,10 @@ def _distortions(species: int, setting: Setting) -> Iterator[Term]:
     drag = hypot(1.5 * setting.quadratic, 3 * setting.cubic) * own.size
     size = hypot(drag, 0.06 * own.size) * (1.8 if species == 1 else 1)
     base = tide.diurnal if species == 1 else tide.semidiurnal
-    first, second = (lines_of(tide.by_range(base, power), species) for power in (1, 2))
+    first, second, third = (lines_of(tide.by_range(base, power), species) for power in (1, 2, 3))
     yield Term("friction", first, size, (1, 0.4), looseness=0.18, mean_m=-(0.8 + 0.4j) * drag)
-    yield Term("friction", second, 0.8 * size)
+    yield Term("friction", second, 0.8 * size, (1, 0.4), looseness=0.15)
+    yield Term("friction", third, 0.8 * size)
 
     diurnal, semidiurnal = tide.lines[1].size, tide.lines[2].size
     product = tide.product(1, -1) if species == 1 else tide.product(0, 2)

@@ -14,7 +14,7 @@ from tidestore.arrays import Complexes, Floats, Integers
 from tidestore.predictor.lines import Lines, keys_of
 
 _SHAPE = (12, 8, 12, 5)
-_FAINTEST = 1e-3  # of the lines of a product whose size is about 1
+_FAINTEST = 3e-4  # of the lines of a product whose size is about 1
 
 
 class Envelopes:
@@ -25,11 +25,11 @@ class Envelopes:
         self.diurnal = _on_grid(diurnal.normalised())
         self.semidiurnal = _on_grid(semidiurnal.normalised())
         self.size = max(float(np.hypot(diurnal.size, semidiurnal.size)), 1e-9)
-        shares = diurnal.size / self.size, semidiurnal.size / self.size
-        self.range: Floats = np.hypot(
-            shares[0] * np.abs(self.diurnal), shares[1] * np.abs(self.semidiurnal)
-        )
-        """The range of the day's tide, as a multiple of the usual."""
+        # For its height, a diurnal tide drives half the current of a semidiurnal one.
+        sizes = diurnal.size / 2, semidiurnal.size
+        current = np.hypot(sizes[0] * np.abs(self.diurnal), sizes[1] * np.abs(self.semidiurnal))
+        self.range: Floats = current / max(float(np.hypot(*sizes)), 1e-9)
+        """The strength of the day's tide, as a multiple of the usual."""
 
     def product(self, semidiurnals: int, diurnals: int, *, softening: float = 0.0) -> Complexes:
         """ζ₂ᵃ·ζ₁ᵇ / range^softening, with a mean power of 1. A negative b takes the conjugate."""

@@ -49,7 +49,7 @@ def fit_species(
     hints = np.abs(earlier.strays.amplitudes_at(basis.parents)) ** 2
     if earlier.noise:
         hints = np.maximum(hints, _surprises(left, basis, noise.at(cusp)))
-    chosen = _chosen(np.maximum(basis.kinds.sum(axis=0) / 0.15, hints) / faint)
+    chosen = _chosen(np.maximum(basis.kinds.sum(axis=0) / 0.2, hints) / faint)
     groups = np.unique(basis.groups, return_inverse=True)[1]
     zones = _zones(band, basis, chosen, cusp)
     posterior = infer(zones, Expectations(groups, basis.kinds[:, chosen], hints[chosen]), noise)
@@ -91,7 +91,7 @@ def _expected_cusp(band: Band, setting: Setting, tide: Lines) -> Floats:
         return 1e-3 * share * (band.offsets**2 + 0.004**2) ** -0.6
     depth = 0.1 if band.species > 2 else 0.008 * np.hypot(1, setting.quadratic / 0.05)
     tide = tide[np.argsort(-np.abs(tide.amplitudes))[:12]]
-    width = np.hypot(0.025, band.window.spacing / 2)
+    width = np.hypot(0.033, band.window.spacing / 2)
     shapes = width / np.pi / (width**2 + (band.offsets - tide.offsets[:, None]) ** 2)
     return np.asarray(np.abs(depth * tide.amplitudes) ** 2 @ shapes * share + 1e-20)
 

@@ -8,7 +8,7 @@ import numpy as np
 from tidestore.arrays import Floats
 from tidestore.astronomy.constituents import Constituent
 from tidestore.predictor.bands import Band, Window
-from tidestore.predictor.lines import HIGHEST_SPECIES, NO_LINES, Lines
+from tidestore.predictor.lines import HIGHEST_SPECIES, Lines
 from tidestore.predictor.outline import outline
 from tidestore.predictor.plain import plain_fit
 from tidestore.predictor.priors import SEASONS_DAYS, Setting
@@ -42,17 +42,20 @@ class Sweeps:
         first, self._weights = outline(samples, self._weather)
         for species, lines in first.by_species.items():
             if species == 0:
-                lines = Lines.total([lines, lines.mirrored()]) * 0.5
-            if species <= highest:
-                self._adopt(species, Estimate(lines, lines, NO_LINES if species else lines))
+                halves = Lines.total([lines, lines.mirrored()]) * 0.5
+                self._adopt(0, Estimate(halves, strays=halves))
+            elif species <= highest:
+                self._adopt(species, Estimate(lines, linear=lines))
 
     def run(self) -> None:
+        """Bring `estimates` and `residual` to their final values."""
         instants = self._samples.instants
         # Storms are part of the mean level and of its seasons, so there they count in full.
         stormy = Window(instants, self._weights)
-        self._sweep(stormy, [species for species in self._species if species in _LARGEST_FIRST[:4]])
+        sparse = stormy.samples < stormy.length / 2
+        self._sweep(stormy, self._species[:4] if sparse else (2, 1))
         # One more sweep is enough, unless there is next to no noise or sparse samples mix species.
-        progress = 0.98 if stormy.samples < stormy.length / 2 else 0.5
+        progress = 0.98 if sparse else 0.5
         for _ in range(_MOST_SWEEPS):
             self._weights = self._weather.weights(self.residual, self._weights, storms=True)
             before = self._weather.roughness(self.residual, self._weights)
@@ -72,6 +75,7 @@ class Sweeps:
         return setting
 
     def _refit(self, left: Band, setting: Setting) -> None:
+        """Fit one species again, given its band of the residual."""
         species = left.species
         earlier = self.estimates[species]
         band = replace(left, values=left.values + left.response(earlier.lines))

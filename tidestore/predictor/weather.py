@@ -7,7 +7,7 @@ from tidestore.least_squares import robust_deviation
 from tidestore.predictor.bands import QUIETEST_M, hours_of
 
 _SURGE_HOURS = 12
-_STORM_HOURS = 36
+_STORM_HOURS = 60
 
 
 class Weather:
