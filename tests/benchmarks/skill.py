@@ -124,9 +124,9 @@ def first_fit_seconds(program, station, years):
 
 
 def speeds():
-    for station, years in [("newlyn", 1), ("darwin", 1), ("cuxhaven", 19)]:
+    for station, years, runs in [("newlyn", 1, 3), ("darwin", 1, 3), ("cuxhaven", 19, 1)]:
         ours, theirs = (
-            in_fresh_process(first_fit_seconds, program, station, years)
+            min(in_fresh_process(first_fit_seconds, program, station, years) for _ in range(runs))
             for program in ("tidestore", "UTide")
         )
         yield f"First fit of {years} year(s), {station}", f"{ours:.2f} s", f"UTide's {theirs:.2f} s"

@@ -3,7 +3,6 @@
 import numpy as np
 
 from tidestore.arrays import Complexes, Floats, Instants
-from tidestore.astronomy.arguments import unit_phasors
 from tidestore.least_squares import normal_equations
 from tidestore.predictor.forcing import USUAL_AGES_DAYS, forcing
 from tidestore.predictor.lines import MEAN, Lines, steady_longitudes
@@ -18,7 +17,7 @@ _OVERTIDES = [
 ]
 _SEASONS = [(0, 0, 1, 0, 0), (0, 0, 2, 0, 0)]
 _NOISE_M2 = 0.1  # beside shapes of a metre's tide
-_CHUNK = 20_000
+_CHUNK = 1_000
 
 
 def outline(samples: Samples, weather: Weather) -> tuple[Lines, Floats]:
@@ -56,7 +55,10 @@ def _shapes(*, seasonal: bool) -> tuple[Lines, Complexes]:
 def _design(instants: Instants, lines: Lines, shapes: Complexes) -> Floats:
     """Two columns for each unknown: its real part's heights, and its imaginary part's."""
     design = np.empty((len(instants), len(shapes)), np.complex128)
+    # Single precision is ample for an outline, and its sines are far quicker.
+    conjugates = shapes.T.conj().astype(np.complex64)
     for start in range(0, len(instants), _CHUNK):
-        angles = steady_longitudes(instants[start : start + _CHUNK]) @ lines.doodson.T
-        design[start : start + _CHUNK] = unit_phasors(-angles) @ shapes.T.conj()
+        degrees = steady_longitudes(instants[start : start + _CHUNK]) @ lines.doodson.T
+        radians = np.radians(degrees, dtype=np.float32)
+        design[start : start + _CHUNK] = (np.cos(radians) - 1j * np.sin(radians)) @ conjugates
     return design.view(np.float64)

@@ -14,7 +14,7 @@ from tidestore.arrays import Complexes, Floats, Integers
 from tidestore.predictor.lines import Lines, keys_of
 
 _SHAPE = (12, 8, 12, 5)
-_FAINTEST = 3e-4  # of the lines of a product whose size is about 1
+_FAINTEST = 5e-4  # of the lines of a product whose size is about 1
 
 
 class Envelopes:
