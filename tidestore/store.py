@@ -16,26 +16,28 @@ from tidestore.tables.folder import Tables
 from tidestore.tables.frames import as_frame
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import Step, Time, Zone, checked_span, checked_step, checked_window
-from tidestore.workflows import archive as archiving
-from tidestore.workflows import forecast as forecasting
-from tidestore.workflows import forecast_archive, planning, published, updates
-from tidestore.workflows import inspection as inspecting
-from tidestore.workflows.analyse import analyse, bulk_recipe, checked_recipe
-from tidestore.workflows.analysis import current_analysis, stored_analysis
+from tidestore.workflows.analyses import published
+from tidestore.workflows.analyses.analyse import analyse, bulk_recipe, checked_recipe
+from tidestore.workflows.analyses.analysis import current_analysis, stored_analysis
+from tidestore.workflows.analyses.models import stored_model
 from tidestore.workflows.creation import create_store
-from tidestore.workflows.datum_table import datum_table
-from tidestore.workflows.datums import set_datum
-from tidestore.workflows.describing import set_station
-from tidestore.workflows.differences import moved_constants
-from tidestore.workflows.ingest import Source, ingest
-from tidestore.workflows.models import stored_model
-from tidestore.workflows.observed import required_samples
+from tidestore.workflows.forecasts import forecast as forecasting
+from tidestore.workflows.forecasts import forecast_archive
 from tidestore.workflows.ocean.front import Ocean
-from tidestore.workflows.predict import Span, predict
-from tidestore.workflows.reanalyse import reanalyse
-from tidestore.workflows.staleness import stale_table
-from tidestore.workflows.stations import find_station, search_stations
-from tidestore.workflows.verify import verify
+from tidestore.workflows.predictions import archive as archiving
+from tidestore.workflows.predictions.predict import Span, predict
+from tidestore.workflows.predictions.verify import verify
+from tidestore.workflows.rebuilding import planning, updates
+from tidestore.workflows.rebuilding.differences import moved_constants
+from tidestore.workflows.rebuilding.reanalyse import reanalyse
+from tidestore.workflows.rebuilding.staleness import stale_table
+from tidestore.workflows.records import inspection as inspecting
+from tidestore.workflows.records.ingest import Source, ingest
+from tidestore.workflows.records.observed import required_samples
+from tidestore.workflows.stations.datum_table import datum_table
+from tidestore.workflows.stations.datums import set_datum
+from tidestore.workflows.stations.describing import set_station
+from tidestore.workflows.stations.finding import find_station, search_stations
 
 
 class Store:

@@ -23,10 +23,10 @@ from tidestore.shipped import CATALOGUE
 from tidestore.tables.schema import Schemas
 from tidestore.tables.validation import validated
 from tidestore.waters.secondary import Offsets
-from tidestore.workflows.analysis import Analysis
-from tidestore.workflows.definitions import digest_of
+from tidestore.workflows.analyses.analysis import Analysis
+from tidestore.workflows.analyses.definitions import digest_of
+from tidestore.workflows.analyses.published import published_analysis
 from tidestore.workflows.methods import secondary
-from tidestore.workflows.published import published_analysis
 from tools.station_conventions import model_of
 from tools.station_faults import (
     clock_error_h,

@@ -44,7 +44,7 @@ def ingest_once(store, path, style):
     """Seconds on the wall and of CPU, imports included; peak memory; rows added."""
     started = time.perf_counter()
     from tidestore.tables.folder import Tables
-    from tidestore.workflows.ingest import ingest
+    from tidestore.workflows.records.ingest import ingest
 
     (result,) = ingest(Tables(store), "gauge", path, **STYLES[style][-1])
     return time.perf_counter() - started, time.process_time(), peak_megabytes(), result.added

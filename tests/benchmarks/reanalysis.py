@@ -33,8 +33,8 @@ def records():
 def reanalysed(folder):
     """Wall seconds, and the most memory that any one process held."""
     from tidestore.tables.folder import Tables
-    from tidestore.workflows.planning import Selection
-    from tidestore.workflows.reanalyse import reanalyse
+    from tidestore.workflows.rebuilding.planning import Selection
+    from tidestore.workflows.rebuilding.reanalyse import reanalyse
 
     held = [0.0]
 

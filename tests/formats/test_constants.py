@@ -15,9 +15,9 @@ from tidestore.astronomy.constituents import shipped_constituents
 from tidestore.astronomy.conventions import CONVENTIONS
 from tidestore.formats.constants import WRITERS, listing_of, parsed, published_of
 from tidestore.harmonic.model import HarmonicModel
-from tidestore.workflows.analysis import current_analysis
+from tidestore.workflows.analyses.analysis import current_analysis
+from tidestore.workflows.analyses.models import stored_constants
 from tidestore.workflows.creation import shipped_catalogue
-from tidestore.workflows.models import stored_constants
 
 pytestmark = pytest.mark.filterwarnings("ignore::tidestore.errors.TidestoreWarning")
 

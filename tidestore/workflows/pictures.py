@@ -8,11 +8,11 @@ from tidestore.charts.tides import plot_tides
 from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import MINUTE, Window, Zone
-from tidestore.workflows.analysis import Analysis
-from tidestore.workflows.models import stored_model
-from tidestore.workflows.observed import required_samples
-from tidestore.workflows.predict import Prediction, predicted_heights
-from tidestore.workflows.stations import Station
+from tidestore.workflows.analyses.analysis import Analysis
+from tidestore.workflows.analyses.models import stored_model
+from tidestore.workflows.predictions.predict import Prediction, predicted_heights
+from tidestore.workflows.records.observed import required_samples
+from tidestore.workflows.stations.finding import Station
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -25,14 +25,14 @@ from tidestore.times import (
 )
 from tidestore.units import datum_words, length_symbol, metres_per
 from tidestore.waters.datums import TIDAL_DATUMS
-from tidestore.workflows.analysis import Analysis
-from tidestore.workflows.datum_table import datum_table
-from tidestore.workflows.models import stored_constants, stored_model
-from tidestore.workflows.observed import read_samples
+from tidestore.workflows.analyses.analysis import Analysis
+from tidestore.workflows.analyses.models import stored_constants, stored_model
 from tidestore.workflows.pictures import draw_fit, draw_prediction
-from tidestore.workflows.predict import Prediction, Span, predict
-from tidestore.workflows.staleness import current_analyses, stale_analyses
-from tidestore.workflows.stations import Station
+from tidestore.workflows.predictions.predict import Prediction, Span, predict
+from tidestore.workflows.rebuilding.staleness import current_analyses, stale_analyses
+from tidestore.workflows.records.observed import read_samples
+from tidestore.workflows.stations.datum_table import datum_table
+from tidestore.workflows.stations.finding import Station
 
 _MAIN_CONSTITUENTS = 12
 

@@ -26,7 +26,7 @@ from tidestore.cli.output import for_people, say, show
 from tidestore.errors import InputError
 
 if TYPE_CHECKING:
-    from tidestore.workflows.analysis import Analysis
+    from tidestore.workflows.analyses.analysis import Analysis
 
 app = typer.Typer()
 
@@ -91,8 +91,8 @@ def analyse(
     It becomes the station's current one. An option that belongs to one method chooses that method.
     """
     from tidestore.times import checked_window
-    from tidestore.workflows import analyse as analysing
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.analyses import analyse as analysing
+    from tidestore.workflows.stations.finding import find_station
 
     options = {
         "constituents": constituents,
@@ -134,10 +134,10 @@ def constants(
     store: StoreOption = None,
 ) -> None:
     """Print a station's harmonic constants, the largest first."""
-    from tidestore.workflows.analysis import current_analysis
-    from tidestore.workflows.models import stored_constants
-    from tidestore.workflows.predict import source_words, station_words
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.analyses.analysis import current_analysis
+    from tidestore.workflows.analyses.models import stored_constants
+    from tidestore.workflows.predictions.predict import source_words, station_words
+    from tidestore.workflows.stations.finding import find_station
 
     snapshot = readable(store, version)
     found = find_station(snapshot, station)

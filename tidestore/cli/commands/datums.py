@@ -48,9 +48,9 @@ def datums(
     """
     from tidestore.times import checked_window
     from tidestore.units import length_symbol, metres_per
-    from tidestore.workflows.datum_table import datum_table
-    from tidestore.workflows.predict import station_words
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.stations.datum_table import datum_table
+    from tidestore.workflows.stations.finding import find_station
 
     metres, symbol = metres_per(unit), length_symbol(unit)
     snapshot = readable(store, version)
@@ -81,7 +81,7 @@ def set_datum(
 ) -> None:
     """Name a level, so that --datum can refer heights to it."""
     from tidestore.units import datum_words, length_symbol, metres_per
-    from tidestore.workflows import datums as naming
+    from tidestore.workflows.stations import datums as naming
 
     zero = naming.set_datum(writable(store), station, name, height * metres_per(unit), message)
     say(f"{naming.datum_name(name)} is {height:g} {length_symbol(unit)} above {datum_words(zero)}.")

@@ -42,7 +42,7 @@ def demo(
     """
     from tidestore.store import Store
     from tidestore.workflows.creation import create_store
-    from tidestore.workflows.sample import ingest_sample
+    from tidestore.workflows.records.sample import ingest_sample
 
     folder = store_folder(folder or store)
     if occupied(folder):

@@ -42,7 +42,7 @@ def station(
 
     What you leave out stays as it is, and '' clears a text. No stored time or height changes.
     """
-    from tidestore.workflows.describing import set_station
+    from tidestore.workflows.stations.describing import set_station
 
     changes = {
         "name": name,

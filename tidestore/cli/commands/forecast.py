@@ -11,7 +11,7 @@ from tidestore.cli.output import chosen_format, say, show
 from tidestore.errors import InputError
 
 if TYPE_CHECKING:
-    from tidestore.workflows.forecast import Forecast
+    from tidestore.workflows.forecasts.forecast import Forecast
 
 app = typer.Typer()
 
@@ -67,9 +67,9 @@ def forecast(
     are fitted and stored when they are first needed. Times are UTC unless --timezone is given.
     """
     from tidestore.times import checked_step, checked_window
-    from tidestore.workflows import forecast as forecasting
-    from tidestore.workflows.forecast_archive import keep
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.forecasts import forecast as forecasting
+    from tidestore.workflows.forecasts.forecast_archive import keep
+    from tidestore.workflows.stations.finding import find_station
 
     if archive and version is not None:
         raise InputError("A past version is read-only. Leave out --archive or --version.")
@@ -97,7 +97,7 @@ def forecast(
 def _plot(made: "Forecast", unit: str, zone: str, path: Path) -> None:
     from tidestore.charts.forecast import plot_forecast
     from tidestore.charts.style import chart_file
-    from tidestore.workflows.forecast import in_unit
+    from tidestore.workflows.forecasts.forecast import in_unit
 
     observed = in_unit(made.recent, unit, zone).set_index("time").iloc[:, 0]
     with chart_file(path) as figure:

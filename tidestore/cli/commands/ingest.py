@@ -58,7 +58,7 @@ def ingest(
     Each file's format is recognised by its content. Where times overlap, the later file wins.
     If any file is refused, the store stays as it was.
     """
-    from tidestore.workflows import ingest as ingesting
+    from tidestore.workflows.records import ingest as ingesting
 
     tables = writable(store)
     before = tables.snapshot().version

@@ -69,10 +69,10 @@ def inspect(
     Nothing is changed without --accept.
     """
     from tidestore.times import checked_window
-    from tidestore.workflows import inspection as inspecting
-    from tidestore.workflows.forecast import in_unit
-    from tidestore.workflows.predict import station_words
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.forecasts.forecast import in_unit
+    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.records import inspection as inspecting
+    from tidestore.workflows.stations.finding import find_station
 
     zone = timezone or "UTC"
     window = checked_window(start, end, zone)

@@ -29,7 +29,7 @@ from tidestore.errors import InputError
 
 if TYPE_CHECKING:
     from tidestore.tables.snapshot import Snapshot
-    from tidestore.workflows.predict import Prediction
+    from tidestore.workflows.predictions.predict import Prediction
 
 app = typer.Typer()
 
@@ -60,8 +60,8 @@ def predict(
     Times are UTC unless --timezone is given. The output file may be CSV, JSON, Parquet or NetCDF.
     """
     from tidestore.times import checked_span, checked_step
-    from tidestore.workflows import predict as predicting
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.predictions import predict as predicting
+    from tidestore.workflows.stations.finding import find_station
 
     zone = timezone or "UTC"
     span = predicting.Span(*checked_span(start, end, zone), checked_step(step))
@@ -92,8 +92,8 @@ def tides(
     It is in the station's own time zone and above its chart datum unless told otherwise.
     """
     from tidestore.times import checked_instant, checked_span, checked_zone, to_timestamp
-    from tidestore.workflows import predict as predicting
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.predictions import predict as predicting
+    from tidestore.workflows.stations.finding import find_station
 
     snapshot = _snapshot(store, version, archive)
     found = find_station(snapshot, station)
@@ -125,13 +125,13 @@ def _deliver(
     output: Path | None,
 ) -> None:
     from tidestore.cli.tide_table import by_day
-    from tidestore.workflows import exports
+    from tidestore.workflows.predictions import exports
 
     table = prediction.table(unit, zone)
     heading, footing = prediction.heading(unit, zone), prediction.credit()
     # Archive first: a reader that closes the pipe early must not cancel it.
     if archive:
-        from tidestore.workflows import archive as archiving
+        from tidestore.workflows.predictions import archive as archiving
 
         kept = archiving.archive(writable(store), snapshot, prediction)
         say(f"Archived as prediction {kept}.")

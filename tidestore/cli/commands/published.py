@@ -72,7 +72,7 @@ def import_constants(
     amplitude and phase.
     """
     from tidestore.units import datum_words
-    from tidestore.workflows import published
+    from tidestore.workflows.analyses import published
 
     analysis, model = published.import_constants(
         writable(store),
@@ -119,8 +119,8 @@ def export_constants(
 
     It holds all that `import-constants` needs to read them back.
     """
-    from tidestore.workflows.published import exported_constants
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.analyses.published import exported_constants
+    from tidestore.workflows.stations.finding import find_station
 
     suffix = output.suffix.lower() if output else ""
     if suffix in _NOT_TEXT:

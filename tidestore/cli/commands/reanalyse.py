@@ -41,8 +41,8 @@ def status(
     store: StoreOption = None,
 ) -> None:
     """List what is out of date, and why."""
-    from tidestore.workflows.planning import unanalysed_records
-    from tidestore.workflows.staleness import stale_table
+    from tidestore.workflows.rebuilding.planning import unanalysed_records
+    from tidestore.workflows.rebuilding.staleness import stale_table
 
     snapshot = readable(store, version)
     stale, waiting = stale_table(snapshot), len(unanalysed_records(snapshot))
@@ -95,9 +95,9 @@ def reanalyse(
     chosen stations get that recipe. If interrupted, run it again to resume.
     """
     from tidestore.times import checked_window
-    from tidestore.workflows import reanalyse as reanalysing
-    from tidestore.workflows.analyse import bulk_recipe
-    from tidestore.workflows.planning import Selection
+    from tidestore.workflows.analyses.analyse import bulk_recipe
+    from tidestore.workflows.rebuilding import reanalyse as reanalysing
+    from tidestore.workflows.rebuilding.planning import Selection
 
     window = checked_window(start, end, timezone or "UTC")
     recipe = bulk_recipe(method, constituents, window, corrections)
@@ -139,8 +139,8 @@ def diff(
     The largest move comes first: vector_change_m is the distance between the complex amplitudes.
     Z0 is the mean level.
     """
-    from tidestore.workflows.differences import moved_constants
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.rebuilding.differences import moved_constants
+    from tidestore.workflows.stations.finding import find_station
 
     tables = writable(store)
     old, new = tables.snapshot(before), tables.snapshot(after)

@@ -42,7 +42,7 @@ def report(
     It holds a month's tide table, constants, datums, data coverage, fit quality and lineage.
     """
     from tidestore.workflows.report import station_report
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.stations.finding import find_station
 
     if output.suffix.lower() == ".pdf":
         raise InputError("The report is HTML. Name it FILE.html, and print it from a browser.")

@@ -21,7 +21,7 @@ from tidestore.cli.output import say, show
 if TYPE_CHECKING:
     from tidestore.response.model import ResponseModel
     from tidestore.tables.snapshot import Snapshot
-    from tidestore.workflows.analysis import Analysis
+    from tidestore.workflows.analyses.analysis import Analysis
 
 app = typer.Typer(
     name="response",
@@ -86,7 +86,7 @@ def variances(
 
     Observed, predicted and residual, over the span analysed, beside those of a harmonic fit.
     """
-    from tidestore.workflows.spectroscopy import analysed_variances
+    from tidestore.workflows.analyses.spectroscopy import analysed_variances
 
     snapshot = readable(store, version)
     analysis, model, heading = _opened(snapshot, station)
@@ -116,9 +116,9 @@ def parts(
 
 
 def _opened(snapshot: "Snapshot", station: str) -> tuple["Analysis", "ResponseModel", str]:
-    from tidestore.workflows.predict import station_words
-    from tidestore.workflows.spectroscopy import response_analysis
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.analyses.spectroscopy import response_analysis
+    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.stations.finding import find_station
 
     found = find_station(snapshot, station)
     analysis, model = response_analysis(snapshot, found.station_id)

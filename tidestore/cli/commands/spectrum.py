@@ -68,9 +68,9 @@ def spectrum(
     CSV, JSON and Parquet hold every frequency and column.
     """
     from tidestore.times import checked_window
-    from tidestore.workflows.predict import station_words
-    from tidestore.workflows.spectroscopy import station_spectrum
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.analyses.spectroscopy import station_spectrum
+    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.stations.finding import find_station
 
     first, last = checked_window(start, end, timezone or "UTC")
     snapshot = readable(store, version)

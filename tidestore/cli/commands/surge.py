@@ -42,7 +42,7 @@ def residuals(
     store: options.StoreOption = None,
 ) -> None:
     """List observed minus predicted heights."""
-    from tidestore.workflows.forecast import in_unit
+    from tidestore.workflows.forecasts.forecast import in_unit
 
     zone = timezone or "UTC"
     samples, model, datum, heading = _record(store, version, station, start, end, unit, zone)
@@ -80,7 +80,7 @@ def skew(
     It is the highest level of the tidal cycle less the predicted high water, whenever it came.
     """
     from tidestore.surge.residuals import skew_surge_table
-    from tidestore.workflows.forecast import in_unit
+    from tidestore.workflows.forecasts.forecast import in_unit
 
     zone = timezone or "UTC"
     samples, model, _, heading = _record(store, version, station, start, end, unit, zone)
@@ -153,9 +153,9 @@ def skill(
     It is fitted before --fit-end, or to two thirds of the record, and issued at every hour after.
     """
     from tidestore.times import checked_window
-    from tidestore.workflows.forecast import Setting, fit_words, forecast_skill, in_unit
-    from tidestore.workflows.predict import station_words
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.forecasts.forecast import Setting, fit_words, forecast_skill, in_unit
+    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.stations.finding import find_station
 
     snapshot, end = readable(store, version), checked_window(None, fit_end, timezone or "UTC")[1]
     found = find_station(snapshot, station)
@@ -184,9 +184,9 @@ def _record(
     """The heights, the tide, their datum, and a heading that names them."""
     from tidestore.times import checked_window, checked_zone
     from tidestore.units import datum_words, length_symbol
-    from tidestore.workflows.predict import station_words
-    from tidestore.workflows.residuals import record_and_tide
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.forecasts.residuals import record_and_tide
+    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.stations.finding import find_station
 
     snapshot, window = readable(store, version), checked_window(start, end, zone)
     found = find_station(snapshot, station)

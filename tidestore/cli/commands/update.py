@@ -35,7 +35,7 @@ def parameter(
     store: StoreOption = None,
 ) -> None:
     """Change a physical or astronomical parameter."""
-    from tidestore.workflows.updates import set_parameter
+    from tidestore.workflows.rebuilding.updates import set_parameter
 
     tables = writable(store)
     _report(tables, tables.version, set_parameter(tables, name, value, message))
@@ -69,7 +69,7 @@ def constituent(
     store: StoreOption = None,
 ) -> None:
     """Add a constituent, or change its definition. Its compounds follow."""
-    from tidestore.workflows.updates import set_constituent
+    from tidestore.workflows.rebuilding.updates import set_constituent
 
     changes = {
         "doodson": doodson,
@@ -95,7 +95,7 @@ def constants(
     store: StoreOption = None,
 ) -> None:
     """Set some of a station's harmonic constants, and keep the rest."""
-    from tidestore.workflows.updates import set_constants
+    from tidestore.workflows.rebuilding.updates import set_constants
 
     given = dict(map(_constant, values or []))
     if len(given) < len(values or []):

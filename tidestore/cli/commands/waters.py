@@ -51,9 +51,9 @@ def turning_points(
     from tidestore.cli.tide_table import by_day
     from tidestore.times import checked_window, checked_zone
     from tidestore.units import datum_words, length_symbol, metres_per
-    from tidestore.workflows.predict import station_words
-    from tidestore.workflows.stations import find_station
-    from tidestore.workflows.turning_points import turning_point_table
+    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.records.turning_points import turning_point_table
+    from tidestore.workflows.stations.finding import find_station
 
     zone, metres, symbol = checked_zone(timezone or "UTC"), metres_per(unit), length_symbol(unit)
     snapshot = readable(store, version)
@@ -92,9 +92,9 @@ def compare(
     """
     from tidestore.times import checked_window
     from tidestore.units import length_symbol, metres_per
-    from tidestore.workflows.comparison import compare_methods
-    from tidestore.workflows.predict import station_words
-    from tidestore.workflows.stations import find_station
+    from tidestore.workflows.analyses.comparison import compare_methods
+    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.stations.finding import find_station
 
     metres, symbol = metres_per(unit), length_symbol(unit)
     snapshot = readable(store, version)
@@ -153,7 +153,7 @@ def secondary_port(
     """Define a port by its differences from a standard port."""
     from tidestore.units import datum_words, metres_per
     from tidestore.waters.secondary import Offsets
-    from tidestore.workflows.secondary_ports import set_secondary_port
+    from tidestore.workflows.stations.secondary_ports import set_secondary_port
 
     offsets = Offsets(
         high_time_offset_min=high_time,

@@ -99,9 +99,9 @@ def predict(
     """
     from tidestore.cli.tide_table import by_day
     from tidestore.times import checked_span, checked_step
-    from tidestore.workflows.exports import WRITERS
     from tidestore.workflows.ocean.points import DATUM, point_tide
-    from tidestore.workflows.predict import Span
+    from tidestore.workflows.predictions.exports import WRITERS
+    from tidestore.workflows.predictions.predict import Span
 
     zone = timezone or "UTC"
     span = Span(*checked_span(start, end, zone), None if tides else checked_step(step))

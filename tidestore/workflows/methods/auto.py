@@ -6,10 +6,10 @@ from tidestore.predictor.fitting import fit_samples
 from tidestore.predictor.model import Predictor
 from tidestore.predictor.spread import Spread
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.analysis import Analysis
-from tidestore.workflows.line_rows import line_rows, stored_lines
+from tidestore.workflows.analyses.analysis import Analysis
+from tidestore.workflows.analyses.line_rows import line_rows, stored_lines
+from tidestore.workflows.analyses.models import stored_constants
 from tidestore.workflows.methods.method import Fitted, Job
-from tidestore.workflows.models import stored_constants
 
 VERSION = 1
 OPTIONS = ()

@@ -3,11 +3,11 @@
 from tidestore.errors import InputError
 from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.analysis import Analysis
-from tidestore.workflows.basis import basis_model, checked_basis
+from tidestore.workflows.analyses.analysis import Analysis
+from tidestore.workflows.analyses.basis import basis_model, checked_basis
+from tidestore.workflows.analyses.models import stored_model
 from tidestore.workflows.methods.method import Fitted, Job
-from tidestore.workflows.models import stored_model
-from tidestore.workflows.stations import find_station
+from tidestore.workflows.stations.finding import find_station
 
 VERSION = 1
 OPTIONS = ("basis",)

@@ -10,11 +10,11 @@ from tidestore.harmonic.options import HarmonicOptions, checked_options
 from tidestore.harmonic.request import METHOD_VERSION
 from tidestore.limits import Limits
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.analysis import Analysis
-from tidestore.workflows.inverses import StoredInverses
+from tidestore.workflows.analyses.analysis import Analysis
+from tidestore.workflows.analyses.inverses import StoredInverses
+from tidestore.workflows.analyses.models import stored_constants
 from tidestore.workflows.methods import published
 from tidestore.workflows.methods.method import Fitted, Job
-from tidestore.workflows.models import stored_constants
 
 VERSION = METHOD_VERSION
 OPTIONS = tuple(option.name for option in fields(HarmonicOptions))

@@ -6,11 +6,11 @@ from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
 from tidestore.waters.folding import HORN_TERMS
 from tidestore.waters.horn import fit_folded, horn_model
-from tidestore.workflows.analysis import Analysis
-from tidestore.workflows.definitions import constituent_definitions
-from tidestore.workflows.folded import series_rows, stored_series
+from tidestore.workflows.analyses.analysis import Analysis
+from tidestore.workflows.analyses.definitions import constituent_definitions
+from tidestore.workflows.analyses.folded import series_rows, stored_series
 from tidestore.workflows.methods.method import Fitted, Job
-from tidestore.workflows.turning_points import turns_of_job
+from tidestore.workflows.records.turning_points import turns_of_job
 
 VERSION = 1
 OPTIONS = ("frequencies",)

@@ -12,9 +12,9 @@ from tidestore.errors import InputError, StoreError
 from tidestore.model import TideModel
 from tidestore.samples import Samples
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.analysis import Analysis, Recipe
-from tidestore.workflows.definitions import Definitions, constituent_definitions, digest_of
-from tidestore.workflows.observed import (
+from tidestore.workflows.analyses.analysis import Analysis, Recipe
+from tidestore.workflows.analyses.definitions import Definitions, constituent_definitions, digest_of
+from tidestore.workflows.records.observed import (
     instants_of,
     read_samples,
     required_samples,

@@ -4,11 +4,11 @@ from tidestore.errors import InputError
 from tidestore.harmonic.model import HarmonicModel
 from tidestore.predictor.remainder import extended
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.analysis import Analysis
-from tidestore.workflows.definitions import constituent_definitions
-from tidestore.workflows.line_rows import stored_lines
+from tidestore.workflows.analyses.analysis import Analysis
+from tidestore.workflows.analyses.definitions import constituent_definitions
+from tidestore.workflows.analyses.line_rows import stored_lines
+from tidestore.workflows.analyses.models import stored_constants
 from tidestore.workflows.methods.method import Fitted, Job
-from tidestore.workflows.models import stored_constants
 
 VERSION = 1
 OPTIONS = ()

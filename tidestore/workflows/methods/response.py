@@ -12,9 +12,9 @@ from tidestore.response.regression import Regression
 from tidestore.response.terms import Term
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import HOUR
-from tidestore.workflows.analysis import Analysis
-from tidestore.workflows.definitions import constituent_definitions
-from tidestore.workflows.inputs import current_inputs, stored_inputs
+from tidestore.workflows.analyses.analysis import Analysis
+from tidestore.workflows.analyses.definitions import constituent_definitions
+from tidestore.workflows.analyses.inputs import current_inputs, stored_inputs
 from tidestore.workflows.methods.method import Fitted, Job
 
 VERSION = 1

@@ -8,11 +8,11 @@ import pyarrow as pa
 from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
 from tidestore.waters.secondary import Offsets, SecondaryPort
-from tidestore.workflows.analysis import Analysis, Recipe, stored_analysis
-from tidestore.workflows.basis import basis_model, checked_basis
-from tidestore.workflows.datums import datum_offset, fixed_levels
+from tidestore.workflows.analyses.analysis import Analysis, Recipe, stored_analysis
+from tidestore.workflows.analyses.basis import basis_model, checked_basis
+from tidestore.workflows.analyses.models import stored_model
 from tidestore.workflows.methods.method import Fitted, Job
-from tidestore.workflows.models import stored_model
+from tidestore.workflows.stations.datums import datum_offset, fixed_levels
 
 _OFFSETS = tuple(each.name for each in fields(Offsets))
 

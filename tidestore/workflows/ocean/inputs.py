@@ -16,7 +16,7 @@ from tidestore.ocean.love import EARTHS, LoveNumbers
 from tidestore.ocean.presets import SHAPING
 from tidestore.ocean.relief import resampled_depths, shipped_depths
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.definitions import digest_of
+from tidestore.workflows.analyses.definitions import digest_of
 from tidestore.workflows.ocean.recipe import Recipe
 from tidestore.workflows.ocean.runs import METHOD_VERSION, Run, shipped_relief_digest
 

@@ -18,11 +18,16 @@ from tidestore.ocean.minor import total_tide
 from tidestore.ocean.presets import MAJOR_CONSTITUENTS
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import MINUTE, Zone
-from tidestore.workflows.definitions import constituent_definitions
-from tidestore.workflows.exports import WRITERS
+from tidestore.workflows.analyses.definitions import constituent_definitions
 from tidestore.workflows.ocean.results import CELL_KEY, cell_values
 from tidestore.workflows.ocean.runs import Run, note_if_stale
-from tidestore.workflows.predict import Span, local_heights, predicted_heights, scale_words
+from tidestore.workflows.predictions.exports import WRITERS
+from tidestore.workflows.predictions.predict import (
+    Span,
+    local_heights,
+    predicted_heights,
+    scale_words,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

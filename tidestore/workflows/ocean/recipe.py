@@ -13,7 +13,7 @@ from tidestore.errors import InputError, choice, note
 from tidestore.ocean.field import checked_point
 from tidestore.ocean.love import EARTHS, SAL_PARTS
 from tidestore.ocean.presets import MAJOR_CONSTITUENTS, PRESETS, Preset
-from tidestore.workflows.definitions import digest_of
+from tidestore.workflows.analyses.definitions import digest_of
 
 _FINEST_DEG, _COARSEST_DEG = 0.25, 6
 

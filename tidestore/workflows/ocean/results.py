@@ -13,7 +13,7 @@ from tidestore.formats.ocean_netcdf import write_ocean_netcdf
 from tidestore.ocean.field import OceanTide, cell_latitudes, cell_longitudes, complex_amplitudes
 from tidestore.ocean.presets import MAJOR_CONSTITUENTS
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.definitions import constituent_definitions
+from tidestore.workflows.analyses.definitions import constituent_definitions
 from tidestore.workflows.ocean.runs import Run, note_if_stale
 
 CELL_KEY = ["grid_row", "grid_column"]

@@ -14,7 +14,11 @@ from tidestore.errors import InputError, choice, note
 from tidestore.ocean.coasts import OCEAN_INPUTS
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.definitions import digest_of, parameter_values, redefined_constituents
+from tidestore.workflows.analyses.definitions import (
+    digest_of,
+    parameter_values,
+    redefined_constituents,
+)
 from tidestore.workflows.ocean.recipe import Recipe
 
 METHOD_VERSION = 1

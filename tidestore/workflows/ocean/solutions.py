@@ -20,7 +20,7 @@ from tidestore.ocean.solution import Solution
 from tidestore.ocean.stepping import State, Stepped, Stepping, solve_by_stepping
 from tidestore.progress import Progress
 from tidestore.tables.snapshot import Snapshot
-from tidestore.workflows.definitions import constituent_definitions
+from tidestore.workflows.analyses.definitions import constituent_definitions
 from tidestore.workflows.ocean.inputs import cell_columns, love_numbers, love_rows
 from tidestore.workflows.ocean.points import sea_weights
 from tidestore.workflows.ocean.runs import Run, driving_constituents

@@ -12,7 +12,11 @@ from tidestore.progress import Progress, silent
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
-from tidestore.workflows.definitions import constituent_definitions, digest_of, parameter_values
+from tidestore.workflows.analyses.definitions import (
+    constituent_definitions,
+    digest_of,
+    parameter_values,
+)
 from tidestore.workflows.ocean import inputs
 from tidestore.workflows.ocean.recipe import Recipe
 from tidestore.workflows.ocean.runs import (

@@ -1,0 +1,1 @@
+"""Making an analysis, keeping it with its lineage, and rebuilding its model."""

@@ -1,0 +1,16 @@
+"""Series of folded terms, to and from the rows of `folded_constants`."""
+
+import pyarrow as pa
+
+from tidestore.tables.snapshot import Snapshot
+from tidestore.waters.series import SeriesSet, series_frame, series_from_frame
+from tidestore.workflows.analyses.analysis import Analysis
+
+
+def series_rows(series: SeriesSet, purpose: str) -> pa.Table:
+    return pa.Table.from_pandas(series_frame(series).assign(purpose=purpose), preserve_index=False)
+
+
+def stored_series(snapshot: Snapshot, analysis: Analysis, purpose: str) -> SeriesSet:
+    rows = snapshot.read("folded_constants", where=analysis.key | {"purpose": purpose})
+    return series_from_frame(rows.to_pandas())

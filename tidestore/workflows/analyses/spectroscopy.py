@@ -1,0 +1,51 @@
+"""What a station's record and its response analysis tell the scientist. Nothing is written."""
+
+import pandas as pd
+
+from tidestore.errors import InputError
+from tidestore.response.model import ResponseModel
+from tidestore.response.spectra import Spectrum, spectrum_of
+from tidestore.tables.snapshot import Snapshot
+from tidestore.times import checked_instant
+from tidestore.workflows.analyses.analysis import Analysis
+from tidestore.workflows.analyses.inputs import current_inputs
+from tidestore.workflows.methods.response import rebuild
+from tidestore.workflows.records.observed import required_samples
+
+
+def station_spectrum(
+    snapshot: Snapshot,
+    station_id: str,
+    *,
+    start: int | None,
+    end: int | None,
+    resolution: str,
+    against: str,
+) -> Spectrum:
+    """The spectrum of a station's good observations, against the store's inputs."""
+    samples = required_samples(snapshot, station_id, start, end)
+    return spectrum_of(samples, current_inputs(snapshot), resolution, against)
+
+
+def response_analysis(snapshot: Snapshot, station_id: str) -> tuple[Analysis, ResponseModel]:
+    """The station's current analysis if it is by the response method, else its latest such."""
+    station = {"station_id": station_id}
+    rows = snapshot.read("analyses", where=station | {"method": "response"}).to_pylist()
+    if not rows:
+        raise InputError(
+            f"{station_id} has no analysis by the response method. Make one first:\n"
+            f"    tidestore analyse {station_id} --method response"
+        )
+    current = snapshot.read("current_analyses", where=station)["analysis_id"].to_pylist()
+    row = max(rows, key=lambda row: (row["analysis_id"] in current, row["source_version"]))
+    analysis = Analysis.from_row(row)
+    return analysis, rebuild(snapshot, analysis)
+
+
+def analysed_variances(
+    snapshot: Snapshot, analysis: Analysis, model: ResponseModel
+) -> pd.DataFrame:
+    """The table of variances over the span that was analysed."""
+    assert analysis.start_time is not None and analysis.end_time is not None
+    start, end = checked_instant(analysis.start_time), checked_instant(analysis.end_time) + 1
+    return model.variances(required_samples(snapshot, analysis.station_id, start, end).series())

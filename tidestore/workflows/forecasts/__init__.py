@@ -1,0 +1,1 @@
+"""Short-range forecasts of the surge: their inputs, weights and archive."""

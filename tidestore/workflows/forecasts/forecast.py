@@ -1,0 +1,225 @@
+"""Forecast a station's level over the next days, from nothing observed after the issue time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tidestore.errors import InputError, note
+from tidestore.surge.forecasts import Outlook, forecast_instants, skill_table
+from tidestore.surge.inputs import OWN, RESIDUAL, Inputs, Source, between, latest
+from tidestore.surge.residuals import hourly
+from tidestore.surge.weights import LEARNT_FROM, MOST_HOURS, USUAL_HOURS, checked_hours
+from tidestore.tables.snapshot import Snapshot
+from tidestore.times import DAY, HOUR, YEAR, Zone, checked_instant, checked_zone, to_timestamp
+from tidestore.units import datum_words, length_symbol, metres_per
+from tidestore.workflows.forecasts.forecasters import StationWeights, residual_inputs, weights_for
+from tidestore.workflows.forecasts.surge_inputs import (
+    observed_inputs,
+    places_of,
+    record_ends,
+    tide_by,
+)
+from tidestore.workflows.predictions.predict import chosen_datum, source_words, station_words
+from tidestore.workflows.records.observed import required_samples
+from tidestore.workflows.stations.finding import Station
+
+LEVELS = ["tide_m", "height_m", "lower_m", "upper_m"]
+"""The columns of a forecast that depend on its datum."""
+
+_SHOWN_BEFORE = 3 * DAY
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """How far a forecast reaches, what it reads besides the residual, and where its fit ends."""
+
+    hours: int = USUAL_HOURS
+    weather: bool = True
+    neighbours: Sequence[str] = ()
+    fit_end: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Forecast heights, and what they were made from."""
+
+    station: Station
+    fitted: StationWeights
+    outlook: Outlook
+    issued: int
+    datum: str | None
+    datum_offset_m: float
+    heights: pd.DataFrame
+    """time (UTC), lead_h, tide_m, surge_m, height_m, lower_m and upper_m, above the datum."""
+    recent: pd.DataFrame
+    """time and height_m of the observations that led up to it."""
+
+    def heading(self, unit: str, timezone: Zone) -> str:
+        """Whose heights these are, their issue time, and their unit, datum and zone."""
+        return (
+            f"{station_words(self.station)}\n"
+            f"Forecast issued {to_timestamp(self.issued, timezone):%Y-%m-%d %H:%M}, "
+            "with 95 % limits.\n"
+            f"Heights in {length_symbol(unit)} above {datum_words(self.datum)}; "
+            f"times in {checked_zone(timezone)}."
+        )
+
+    def credit(self) -> str:
+        """Where the numbers come from, and what they are not for."""
+        lines = [
+            fit_words(self.fitted),
+            source_words(self.station),
+            "It knows no weather forecast. Not for navigation or flood warning.",
+        ]
+        return "\n".join(filter(None, lines))
+
+
+def forecast(
+    snapshot: Snapshot,
+    station: Station,
+    setting: Setting,
+    issued: int | None = None,
+    step: int = HOUR,
+    datum: str | None = None,
+) -> Forecast:
+    """Forecast from `issued`, or else from the last observation. Nothing is written."""
+    known = required_samples(
+        snapshot, station.station_id, None, None if issued is None else issued + 1
+    )
+    first, observed = int(known.instants[0]), int(known.instants[-1])
+    issued = observed if issued is None else issued
+    instants = forecast_instants(issued, checked_hours(setting.hours), step)
+    hours = _reach(observed, issued, setting.hours)
+    last = _last_fitted(first, observed, setting.fit_end)
+    places = places_of(snapshot, station.station_id, setting.neighbours)
+    inputs = observed_inputs(snapshot, places, last - LEARNT_FROM, observed, setting.weather)
+    inputs = _ample(_up_to_date(inputs, observed), last)
+    tide_last = observed if setting.fit_end is None else last
+    fitted = _fitted(snapshot, places, inputs, tide_last, last, hours)
+    lately = {
+        source: between(each, observed - 31 * DAY, observed) for source, each in inputs.items()
+    }
+    outlook = Outlook.of(fitted.weights, residual_inputs(lately, fitted.tides), observed)
+    tide = fitted.tide
+    datum, offset_m = chosen_datum(snapshot, station, tide.analysis, tide.model, datum)
+    heights = outlook.table(tide.model, issued, instants)
+    heights[LEVELS] += offset_m
+    shown = between(known, observed - _SHOWN_BEFORE, observed)
+    recent = (shown.series() - tide.rise_m + offset_m).reset_index()
+    return Forecast(station, fitted, outlook, issued, datum, offset_m, heights, recent)
+
+
+def forecast_skill(
+    snapshot: Snapshot, station_id: str, setting: Setting
+) -> tuple[pd.DataFrame, StationWeights]:
+    """Fit up to `fit_end`, or two thirds of the record, and forecast from every hour after."""
+    first, final = record_ends(snapshot, station_id)
+    usual_end = final - min((final - first) // 3, LEARNT_FROM)
+    last = (usual_end if setting.fit_end is None else setting.fit_end) - 1
+    if not first < last < final:
+        raise InputError(
+            f"The fit must end within the record, {to_timestamp(first):%Y-%m-%d} to "
+            f"{to_timestamp(final):%Y-%m-%d}, and leave some of it to test on."
+        )
+    places = places_of(snapshot, station_id, setting.neighbours)
+    inputs = _ample(
+        observed_inputs(snapshot, places, last - LEARNT_FROM, final, setting.weather), last
+    )
+    fitted = _fitted(snapshot, places, inputs, last, last, checked_hours(setting.hours))
+    return skill_table(fitted.weights, residual_inputs(inputs, fitted.tides), last), fitted
+
+
+def fit_words(fitted: StationWeights) -> str:
+    """What a set of weights read, and what they were fitted to."""
+    sources = dict.fromkeys(term.source for term in fitted.weights.terms)
+    analysis = fitted.tide.analysis
+    return (
+        f"From analysis {analysis.analysis_id} ({analysis.method}) and weights "
+        f"{fitted.forecaster_id}, fitted {to_timestamp(fitted.first):%Y-%m-%d} to "
+        f"{to_timestamp(fitted.last):%Y-%m-%d}.\n"
+        f"Inputs: {', '.join(dict.fromkeys(map(_words, sources)))}."
+    )
+
+
+def in_unit(table: pd.DataFrame, unit: str = "m", timezone: Zone = "UTC") -> pd.DataFrame:
+    """A table with its lengths in the user's unit, which ends their names, and times in a zone."""
+    lengths = [name for name in table.columns if name.endswith("_m")]
+    times = table.select_dtypes("datetimetz").columns
+    return table.assign(
+        **{name: table[name] / metres_per(unit) for name in lengths},
+        **{name: table[name].dt.tz_convert(checked_zone(timezone)) for name in times},
+    ).rename(columns={name: name[:-1] + length_symbol(unit) for name in lengths})
+
+
+def _fitted(
+    snapshot: Snapshot,
+    places: dict[str, str],
+    inputs: Inputs,
+    tide_last: int,
+    last: int,
+    hours: int,
+) -> StationWeights:
+    gauged = [source.place for source in inputs if source.quantity == RESIDUAL]
+    tides = {place: tide_by(snapshot, places[place], tide_last) for place in gauged}
+    return weights_for(snapshot, inputs, tides, last, hours)
+
+
+def _reach(observed: int, issued: int, hours: int) -> int:
+    """The longest lead from the last observation, in hours that make whole days."""
+    reach = 24 * math.ceil((issued - observed + hours * HOUR) / DAY)
+    if reach > MOST_HOURS:
+        raise InputError(
+            f"The last observation before the issue time is at {to_timestamp(observed)}, and a "
+            f"forecast reaches at most {MOST_HOURS} hours from it. Ingest newer heights, or use "
+            "`predict` for the tide alone."
+        )
+    if issued - observed > 3 * HOUR:
+        note(
+            f"The last observation is {(issued - observed) / HOUR:.0f} hours before the issue time."
+        )
+    return reach
+
+
+def _last_fitted(first: int, observed: int, fit_end: int | None) -> int:
+    """Given a year of record, one set of weights serves a whole calendar month."""
+    if fit_end is None:
+        month = checked_instant(to_timestamp(observed).date().replace(day=1))
+        return month - 1 if month - first > YEAR else observed
+    if not first < fit_end <= observed + HOUR:
+        raise InputError(
+            f"The fit must end between the record's start, {to_timestamp(first)}, and the last "
+            f"observation before the issue time, {to_timestamp(observed)}."
+        )
+    return min(fit_end - 1, observed)
+
+
+def _up_to_date(inputs: Inputs, observed: int) -> Inputs:
+    now = np.array([observed])
+    silent = [source for source, each in inputs.items() if np.isnan(latest(each, now)[0])]
+    return _leaving_out(inputs, silent, "nothing was observed in the last three hours")
+
+
+def _ample(inputs: Inputs, last: int) -> Inputs:
+    """An input that covers little of the record would cost more, in hours to fit, than it gives."""
+    hours = hourly(between(inputs[OWN], last - LEARNT_FROM, last)).instants
+    needed = min(len(hours) / 2, YEAR / HOUR)
+    scant = [
+        name for name, each in inputs.items() if np.isfinite(latest(each, hours)).sum() < needed
+    ]
+    return _leaving_out(inputs, scant, "there is less than a year, or half the record, to fit")
+
+
+def _leaving_out(inputs: Inputs, sources: list[Source], why: str) -> Inputs:
+    if sources:
+        note(f"Left out {', '.join(dict.fromkeys(map(_words, sources)))}: {why}.")
+    return {source: each for source, each in inputs.items() if source not in sources}
+
+
+def _words(source: Source) -> str:
+    what = {RESIDUAL: "the residual", "air_pressure_hpa": "air pressure"}.get(
+        source.quantity, "wind"
+    )
+    return f"{what} at {source.place}" if source.place else what

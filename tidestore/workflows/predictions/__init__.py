@@ -1,0 +1,1 @@
+"""Predicting from an analysis, archiving the result, and verifying it."""

@@ -1,0 +1,134 @@
+"""Reproduce archived predictions, and score them against later observations."""
+
+import numpy as np
+import pandas as pd
+
+from tidestore.arrays import Instants, Mask
+from tidestore.errors import InputError, note
+from tidestore.model import TideModel
+from tidestore.tables.snapshot import Snapshot
+from tidestore.times import SECOND, checked_instant, to_instants
+from tidestore.units import datum_words
+from tidestore.waters.comparison import compare
+from tidestore.workflows.analyses.analysis import Analysis, stored_analysis
+from tidestore.workflows.analyses.models import stored_model
+from tidestore.workflows.methods.method import Job
+from tidestore.workflows.predictions.archive import Archived
+from tidestore.workflows.predictions.predict import predicted_heights
+from tidestore.workflows.records.observed import instants_of
+from tidestore.workflows.records.turning_points import observing, turns_of_job
+from tidestore.workflows.stations.datums import record_zero, rise_to_record
+
+# Another machine's BLAS rounds differently, but by far less than this.
+_SAME_HEIGHT_M = 1e-6
+_SCORES = ["observation_count", "bias_m", "rms_m", "std_m", "time_bias_min", "time_rms_min"]
+
+
+def verify(snapshot: Snapshot, station_id: str, prediction_id: str | None = None) -> pd.DataFrame:
+    """One row for each of a station's archived predictions, oldest first."""
+    where = {"station_id": station_id} | ({"prediction_id": prediction_id} if prediction_id else {})
+    rows = snapshot.read("archived_predictions", where=where).sort_by("created_at").to_pylist()
+    if not rows:
+        which = f"prediction {prediction_id!r}" if prediction_id else "predictions"
+        raise InputError(
+            f"{station_id} has no archived {which}. `predict --archive` keeps one, "
+            "and the table archived_predictions lists them."
+        )
+    replaced = snapshot.read("superseded_predictions", where=where).to_pydict()
+    successors = dict(zip(replaced["prediction_id"], replaced["superseded_by"], strict=True))
+    table = pd.DataFrame([_verified(snapshot, Archived(**row)) for row in rows])
+    return table.assign(superseded_by=table["prediction_id"].map(successors).astype("string"))
+
+
+def _verified(snapshot: Snapshot, archived: Archived) -> dict[str, object]:
+    analysis = stored_analysis(snapshot, archived.station_id, archived.analysis_id)
+    model = stored_model(snapshot, analysis)
+    difference_m = _largest_difference(snapshot, archived, model)
+    return {
+        "prediction_id": archived.prediction_id,
+        "start_time": archived.start_time,
+        "end_time": archived.end_time,
+        "reproduced": difference_m <= _SAME_HEIGHT_M,
+        "largest_difference_m": difference_m,
+        **dict.fromkeys(_SCORES, np.nan),
+        **_scores(snapshot, archived, analysis, model),
+    }
+
+
+def _largest_difference(snapshot: Snapshot, archived: Archived, model: TideModel) -> float:
+    """How far the kept heights are from those computed again; infinite if their times differ."""
+    kept = snapshot.read("predictions", where=archived.key, columns=["time", "height_m"])
+    again = predicted_heights(model, archived.span, archived.datum_offset_m)
+    instants = to_instants(pd.DatetimeIndex(again["time"]))
+    if len(kept) != len(again) or (np.abs(instants_of(kept["time"]) - instants) > SECOND).any():
+        return np.inf
+    return float(np.abs(kept["height_m"].to_numpy() - again["height_m"].to_numpy()).max(initial=0))
+
+
+def _scores(
+    snapshot: Snapshot, archived: Archived, analysis: Analysis, model: TideModel
+) -> dict[str, float]:
+    """The mean, RMS and scatter of observed minus predicted; or no scores, and a note of why."""
+    job = observing(snapshot, archived.station_id, archived.span.start, archived.span.end)
+    if not len(job.observed) and not len(job.turning_points):
+        return {"observation_count": 0}
+    errors_of = _turn_errors if archived.span.step is None else _curve_errors
+    try:
+        errors = errors_of(job, analysis, model)
+    except InputError as error:
+        note(f"Prediction {archived.prediction_id} is not scored. {error}")
+        return {"observation_count": 0}
+    heights_m = errors["height_error_m"]
+    referred_m = heights_m - _rise_m(snapshot, analysis)
+    scores = {
+        "observation_count": len(errors),
+        "bias_m": referred_m.mean(),
+        "rms_m": _rms(referred_m),
+        "std_m": heights_m.std(ddof=0),
+    }
+    if (minutes := errors.get("time_error_min")) is not None:
+        scores |= {"time_bias_min": minutes.mean(), "time_rms_min": _rms(minutes)}
+    return scores
+
+
+def _curve_errors(job: Job, analysis: Analysis, model: TideModel) -> pd.DataFrame:
+    unseen = _unseen(job.samples.instants, analysis)
+    predicted_m = model.heights_at(job.samples.instants[unseen])
+    return pd.DataFrame({"height_error_m": job.samples.heights_m[unseen] - predicted_m})
+
+
+def _turn_errors(job: Job, analysis: Analysis, model: TideModel) -> pd.DataFrame:
+    """A tide table is judged at high and low water, where corrections part it from its curve."""
+    errors = compare(turns_of_job(job), {"archived": model}, {"archived": 0.0}).errors
+    return errors[_unseen(to_instants(pd.DatetimeIndex(errors["time"])), analysis)]
+
+
+def _unseen(instants: Instants, analysis: Analysis) -> Mask:
+    """Which of these lie outside the period that the model was fitted to. Some must."""
+    first, last = analysis.start_time, analysis.end_time
+    if first is None or last is None:
+        return np.ones(len(instants), bool)
+    unseen = (instants < checked_instant(first)) | (instants > checked_instant(last))
+    if not unseen.any():
+        raise InputError(
+            f"All that was observed in its span lies in the period that was fitted, "
+            f"{first:%Y-%m-%d} to {last:%Y-%m-%d}, and would flatter it."
+        )
+    return unseen
+
+
+def _rise_m(snapshot: Snapshot, analysis: Analysis) -> float:
+    """The height of the model's zero above the record's; NaN if that is unknown."""
+    if analysis.datum == record_zero(snapshot, analysis.station_id):
+        return 0.0
+    if (rise_m := rise_to_record(snapshot, analysis)) is not None:
+        return rise_m
+    note(
+        f"Nothing ties the record to {datum_words(analysis.datum)}, "
+        "so only the scatter of the heights about their mean error is given."
+    )
+    return np.nan
+
+
+def _rms(errors: pd.Series) -> float:
+    return float(np.sqrt((errors**2).mean()))

@@ -1,0 +1,1 @@
+"""A station's observations: taking them in, reading them back, and looking them over."""

@@ -1,0 +1,174 @@
+"""One record's way into the tables: what is new in it, and what that says of its station."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tidestore.arrays import Mask
+from tidestore.errors import InputError
+from tidestore.formats.merging import FARTHEST_KM, common_datum, has_heights, merged
+from tidestore.formats.record import Record, rows_of
+from tidestore.formats.rows import COLUMNS, Rows
+from tidestore.formats.site import datum_symbol
+from tidestore.tables.snapshot import Snapshot
+from tidestore.tables.transaction import Transaction
+from tidestore.times import DAY, checked_instant, to_timestamp
+from tidestore.workflows.stations.finding import Station, distances_km
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """What one station gained. The counts are of rows, in all of the record's tables."""
+
+    station_id: str
+    record: Record
+    added: int
+    changed: int
+    removed: int
+    version: int = 0
+    """The store's version afterwards."""
+
+    def __str__(self) -> str:
+        counts = {"added": self.added, "changed": self.changed, "removed": self.removed}
+        done = ", ".join(f"{count:,} row(s) {what}" for what, count in counts.items() if count)
+        facts = repr(self.record).partition("\n")[2]
+        return f"{self.station_id}: {done or 'no new rows'}\n{facts}"
+
+
+def stage_record(
+    transaction: Transaction,
+    snapshot: Snapshot,
+    station_id: str,
+    record: Record,
+    description: Mapping[str, Any],
+    afresh: bool,
+) -> Ingested:
+    """Stage whatever differs from the store. With `afresh`, the record replaces what is there."""
+    _stage_station(transaction, snapshot, station_id, record, description)
+    before = _row(snapshot, "records", station_id)
+    datum = record.datum and datum_symbol(record.datum)
+    if before and not afresh and has_heights(record):
+        datum = common_datum(before["datum"], datum)
+    counts = {}
+    for table in COLUMNS:
+        new = rows_of(record, table)
+        if afresh and (len(new) or (has_heights(record) and table != "weather")):
+            counts[table] = _stage_rows(transaction, snapshot, table, station_id, new, None)
+        elif len(new):
+            span = _neighbourhood(new, before)
+            counts[table] = _stage_rows(transaction, snapshot, table, station_id, new, span)
+    if any(counts.get("observations", ())):
+        # Turning points found in the old observations are found again when they are needed.
+        detected = {"station_id": station_id, "origin": "detected"}
+        transaction.replace("turning_points", None, where=detected)
+    levels_changed = any(any(counts[table]) for table in counts.keys() - {"weather"})
+    if levels_changed or (has_heights(record) and datum != before.get("datum")):
+        summary = {
+            "station_id": station_id,
+            "datum": datum,
+            **_extent(record, {} if afresh else before),
+        }
+        transaction.upsert(
+            "records", summary | {"record_version": before.get("record_version", 0) + 1}
+        )
+    return Ingested(station_id, record, *map(sum, zip((0, 0, 0), *counts.values(), strict=True)))
+
+
+def _extent(record: Record, before: Mapping[str, Any]) -> dict[str, Any]:
+    """The first and last time of the record together with what came before."""
+    times = [before["start_time"], before["end_time"]] if before else []
+    for rows in (rows_of(record, "observations"), rows_of(record, "turning_points")):
+        times += map(to_timestamp, [*rows.instants[:1], *rows.instants[-1:]])
+    return {"start_time": min(times), "end_time": max(times)}
+
+
+def _neighbourhood(new: Rows, before: Mapping[str, Any]) -> tuple[int, int]:
+    """The span of the new rows, with the nearest month of stored ones to compare them with."""
+    start, end = int(new.instants[0]), int(new.instants[-1])
+    if before:
+        start = min(start, checked_instant(before["end_time"]))
+        end = max(end, checked_instant(before["start_time"]))
+    return start - 30 * DAY, end + 30 * DAY
+
+
+def _row(snapshot: Snapshot, table: str, station_id: str) -> dict[str, Any]:
+    rows: list[dict[str, Any]] = snapshot.read(table, where={"station_id": station_id}).to_pylist()
+    return rows[0] if rows else {}
+
+
+def _stage_station(
+    transaction: Transaction,
+    snapshot: Snapshot,
+    station_id: str,
+    record: Record,
+    said: Mapping[str, Any],
+) -> None:
+    before = _row(snapshot, "stations", station_id)
+    row: dict[str, Any] = before.copy() or {"station_id": station_id, "name": station_id}
+    if record.name and row["name"] == station_id:
+        row["name"] = record.name
+    row["source"] = row.get("source") or record.source
+    row |= said
+    if record.latitude is not None and row.get("latitude") is None:
+        row |= {"latitude": record.latitude, "longitude": record.longitude}
+    elif record.latitude is not None and "latitude" not in said:
+        stored = Station(station_id, row["name"], row["latitude"], row["longitude"])
+        distance = distances_km([stored], record.latitude, record.longitude)[0]
+        if distance > FARTHEST_KM:
+            raise InputError(
+                f"The record was measured {distance:,.0f} km from the station {station_id}. "
+                "Give it another --station; or, if it belongs here, give the right --latitude "
+                "and --longitude."
+            )
+    if row != before:
+        transaction.upsert("stations", row)
+
+
+def _stage_rows(
+    transaction: Transaction,
+    snapshot: Snapshot,
+    table: str,
+    station_id: str,
+    new: Rows,
+    span: tuple[int, int] | None,
+) -> tuple[int, int, int]:
+    """Merge rows with those stored in `span`, or with no span replace them all.
+
+    Returns how many were added, changed and removed.
+    """
+    where = {"station_id": station_id}
+    if table == "turning_points":
+        where["origin"] = "ingested"
+    start, end = span or (None, None)
+    columns = ["time", *COLUMNS[table]]
+    old = Rows.from_arrow(table, snapshot.read(table, where, start=start, end=end, columns=columns))
+    if span and table != "turning_points":
+        # Most of a file that comes again is the same, and merging it would double the memory.
+        same = _compared(old, new)[1]
+        if same.all():
+            return 0, 0, 0
+        if same.any():
+            old, new = old.take(~_compared(new, old)[1]), new.take(~same)
+    rows = merged(table, [old, new]) if span else new
+    known, same = _compared(old, rows)
+    removed = len(old) - int(known.sum())
+    if removed:
+        transaction.replace(table, rows.for_store() | where, where=where, start=start, end=end)
+    elif not same.all():
+        transaction.upsert(table, (rows.take(~same) if same.any() else rows).for_store() | where)
+    return int((~known).sum()), int((known & ~same).sum()), removed
+
+
+def _compared(old: Rows, new: Rows) -> tuple[Mask, Mask]:
+    """Which new rows have the time of an old one, and which are the same in every column too."""
+    if not len(old):
+        return np.zeros(len(new), bool), np.zeros(len(new), bool)
+    nearest = np.searchsorted(old.instants, new.instants).clip(max=len(old) - 1)
+    known = old.instants[nearest] == new.instants
+    same = known.copy()
+    for name, values in new.columns.items():
+        before = old[name][nearest]
+        same &= (before == values) | (np.isnan(before) & np.isnan(values))
+    return known, same

@@ -1,0 +1,1 @@
+"""Finding and describing stations, and their datums."""

@@ -1,0 +1,179 @@
+"""The public interface: its two reference pages, and the list that pins it.
+
+`python -m tools.interface` rewrites the pages, and adds what is new to the list. It never removes
+a line from the list: what has been released stays.
+"""
+
+import inspect
+import re
+import textwrap
+from pathlib import Path
+from pkgutil import resolve_name
+
+import typer
+
+import tidestore as ts
+from tidestore.cli.app import SECTIONS, app
+from tidestore.shipped import SCHEMAS
+from tidestore.tables.schema import Schemas
+
+ROOT = Path(__file__).parents[1]
+PINNED = ROOT / "tests/promises/interface.txt"
+
+# The public members of each class that users hold. None means all that have no underscore.
+CLASSES = {
+    "tidestore:Store": None,
+    "tidestore.workflows.ocean.front:Ocean": None,
+    "tidestore:Record": None,
+    "tidestore:TideModel": "predict extremes constants mean_m",
+    "tidestore:Predictor": "interval residual_rms_m",
+    "tidestore:HarmonicModel": "from_constants residual_rms_m trend",
+    "tidestore:ResponseModel": "weights admittance admittance_curve biadmittance parts variances",
+    "tidestore:Spectrum": "table resolution against segments filled_fraction",
+    "tidestore.waters.comparison:Comparison": "errors unpaired summary",
+    "tidestore:Forecaster": None,
+    "tidestore:Inspection": "findings years",
+    "tidestore:OceanTide": "constituent latitudes longitudes amplitude_m phase_deg amphidromes",
+}
+
+
+def members():
+    """Each public name, with its class if it has one, and the object, unless it is a field."""
+    plain = [name for name in ts.__all__ if f"tidestore:{name}" not in CLASSES]
+    last = sorted(
+        (name for name in plain if name.startswith("plot_") or name[0].isupper()), key=str.swapcase
+    )
+    first = sorted(set(plain) - set(last), key=lambda name: (name[:3] not in ("rea", "fit"), name))
+    yield from ((None, name, getattr(ts, name)) for name in first)
+    for path, listed in CLASSES.items():
+        owner = resolve_name(path)
+        own = dict.fromkeys([*inspect.get_annotations(owner), *vars(owner)])
+        yield None, owner.__name__, owner
+        for name in listed.split() if listed else [each for each in own if each[0] != "_"]:
+            yield (
+                owner.__name__,
+                name,
+                getattr(owner, name, None) if name in own else vars(owner)[name],
+            )
+    yield from ((None, name, getattr(ts, name)) for name in last)
+
+
+def parameters(member):
+    """What a caller may pass. Of the classes, users make only a Store themselves."""
+    if not (inspect.isroutine(member) or member is ts.Store):
+        return None
+    given = inspect.signature(member).parameters.values()
+    return [each.replace(annotation=each.empty) for each in given if each.name != "self"]
+
+
+def commands():
+    """Each command that does something, by the words that run it."""
+    top = typer.main.get_command(app).commands
+    for name in " ".join(SECTIONS.values()).split():
+        group = getattr(top[name], "commands", {"": top[name]})
+        for word, command in group.items():
+            yield f"{name} {word}".strip(), command
+
+
+def surface():
+    """One line for each thing that a user's program can rely on."""
+    for owner, name, member in members():
+        name = f"python {owner}.{name}" if owner else f"python {name}"
+        yield name
+        for place, each in enumerate(parameters(member) or []):
+            yield f"{name}({'*' if each.kind is each.KEYWORD_ONLY else place}, {each})"
+    for words, command in commands():
+        for place, each in enumerate(command.params):
+            flags = each.opts + each.secondary_opts if each.opts[0][0] == "-" else [f"<{place}>"]
+            yield from (f"command {words} {flag}" for flag in flags)
+        yield f"command {words}"
+    schemas = Schemas()
+    for name in schemas.names:
+        yield from (f"sql {name}.{each.name} {each.sql_type}" for each in schemas[name].columns)
+    macros = re.findall(
+        r"^create .*?macro (\w+\(.*?\))", (SCHEMAS / "macros.sql").read_text("utf-8"), re.M
+    )
+    yield from (f"sql {macro}" for macro in macros)
+
+
+def python_page():
+    """docs/python.md."""
+    parts = [
+        _introduction("Python reference", "After `import tidestore as ts`. All else is internal.")
+    ]
+    for owner, name, member in members():
+        if owner and not inspect.isroutine(member):
+            words = inspect.getdoc(member) if hasattr(member, "__get__") else None
+            parts.append(f"**`{owner}.{name}`**" + (f": {words}" if words else ""))
+            continue
+        given = parameters(member)
+        parts.append(f"### {owner}.{name}" if owner else f"## {name}")
+        if given is not None:
+            parts.append(_block(_wrapped(f"{name}{inspect.Signature(given)}")))
+        parts += _prose(inspect.getdoc(member))
+    return "\n\n".join(parts) + "\n"
+
+
+def commands_page():
+    """docs/commands.md."""
+    everything = dict(commands())
+    uses = [each.opts[0] for command in everything.values() for each in command.params]
+    shared = {}
+    parts = []
+    for words, command in everything.items():
+        rows, common = [], []
+        for each in command.params:
+            name = each.opts[0] if each.opts[0][0] == "-" else each.metavar
+            if uses.count(name) >= 8 and shared.setdefault(name, each.help) == each.help:
+                common.append(f"`{name}`")
+            else:
+                rows.append(f"| `{name}` | {_cell(each.help)} |")
+        parts += [f"## {words}", *_prose(inspect.cleandoc(command.help))]
+        parts += ["\n".join(["| Argument | Meaning |", "|---|---|", *rows])] if rows else []
+        parts += [f"Also: {', '.join(common)}."] if common else []
+        parts.append(_block(inspect.cleandoc(command.epilog.partition(":")[2])))
+    table = [f"| `{name}` | {_cell(words)} |" for name, words in shared.items()]
+    top = textwrap.fill(
+        "Data goes to standard output, and notes and progress to standard error. A refusal is a "
+        "message and a status other than 0. `analyze` and `reanalyze` work too. With no store "
+        "yet, commands that only read use the shipped catalogue. Many share these options:",
+        100,
+    )
+    shared_table = "\n".join(["| Option | Meaning |", "|---|---|", *table])
+    return "\n\n".join([_introduction("Command reference", top), shared_table, *parts]) + "\n"
+
+
+PAGES = {ROOT / "docs/python.md": python_page, ROOT / "docs/commands.md": commands_page}
+
+
+def _introduction(title, text):
+    return f"# {title}\n\nThis page is generated by `python -m tools.interface`.\n\n{text}"
+
+
+def _prose(docstring):
+    """Its paragraphs. One that is laid out by hand keeps its layout."""
+    return [
+        _block(part) if re.search(r"^(>>>|\s)", part, re.M) else part.replace("*", r"\*")
+        for part in docstring.split("\n\n")
+    ]
+
+
+def _wrapped(signature):
+    return textwrap.fill(signature, 96, subsequent_indent="    ")
+
+
+def _block(text):
+    return f"```text\n{text}\n```"
+
+
+def _cell(text):
+    return (text or "").replace("|", r"\|")
+
+
+if __name__ == "__main__":
+    for path, page in PAGES.items():
+        path.write_text(page(), encoding="utf-8", newline="\n")
+    pinned = PINNED.read_text("utf-8").splitlines() if PINNED.exists() else []
+    PINNED.write_text(
+        "\n".join(sorted({*pinned, *surface()})) + "\n", encoding="utf-8", newline="\n"
+    )
