@@ -49,14 +49,14 @@ def reanalysed(folder):
     return seconds, max(*held, peak_megabytes())
 
 
-def utide_seconds(count):
+def utide_seconds(count, conf_int):
     arrays = [
         (heights.index.tz_convert(None).to_numpy(), heights.to_numpy())
         for (_, heights), _ in zip(records(), range(count), strict=False)
     ]
     started = time.perf_counter()
     for times, heights in arrays:
-        utide.solve(times, heights, lat=50.1, trend=False, verbose=False)
+        utide.solve(times, heights, lat=50.1, trend=False, conf_int=conf_int, verbose=False)
     return (time.perf_counter() - started) * STATIONS / count
 
 
@@ -65,13 +65,16 @@ def main():
     parser.add_argument("--all", action="store_true")
     parser.add_argument("--method", action="append")
     asked = parser.parse_args()
-    peer = utide_seconds(STATIONS if asked.all else 40)
-    rows = [["UTide, in memory", f"{peer:.0f} s", "", ""]]
+    peer, bare = (utide_seconds(STATIONS if asked.all else 40, each) for each in ("linear", "none"))
+    rows = [
+        ["UTide, in memory", f"{peer:.0f} s", "", ""],
+        ["The same, without limits", f"{bare:.0f} s", "", ""],
+    ]
     with tempfile.TemporaryDirectory() as scratch:
         store = ts.Store.create(Path(scratch) / "tides")
         for name, heights in records():
             store.ingest(name, heights, latitude=50.1, longitude=-5.5)
-        for turn, method in enumerate(asked.method or ["harmonic"]):
+        for turn, method in enumerate(asked.method or ["harmonic", "auto"]):
             store.reanalyse([f"s{seed}" for seed in range(STATIONS)], method=method)
             store.set_constituent("M2", phase_deg=turn + 1)
             seconds, megabytes = in_fresh_process(reanalysed, store.path)

@@ -19,6 +19,7 @@ from tidestore.harmonic.problem import Problem, pose_and_solve
 from tidestore.harmonic.robust import resist_outliers
 from tidestore.limits import Limits
 from tidestore.samples import Samples, checked_series
+from tidestore.threads import one_blas_thread
 
 
 def fit_harmonic(
@@ -62,6 +63,7 @@ def fit_harmonic(
     return fit_samples(checked_series(heights), options)
 
 
+@one_blas_thread()
 def fit_samples(
     samples: Samples,
     options: HarmonicOptions,

@@ -19,6 +19,7 @@ from tidestore.response.regression import Regression, regress
 from tidestore.response.sampling import Periodogram, Sampling
 from tidestore.response.terms import Term
 from tidestore.samples import Samples, checked_series
+from tidestore.threads import one_blas_thread
 from tidestore.times import DAY, HOUR, YEAR, Step, checked_step
 
 _FEWEST_HOURS = 48
@@ -43,6 +44,7 @@ def fit_response(
     return fit_samples(checked_series(heights), inputs, terms=terms, lag_step=lag_step)
 
 
+@one_blas_thread()
 def fit_samples(
     samples: Samples,
     inputs: Inputs,

@@ -14,6 +14,7 @@ from tidestore.arrays import Floats, Instants
 from tidestore.astronomy.constituents import shipped_constituents
 from tidestore.errors import InputError, note
 from tidestore.model import TideModel
+from tidestore.threads import one_blas_thread
 from tidestore.times import DAY, HOUR, MINUTE
 from tidestore.waters.corrected import PARTS, CorrectedModel, basic_turns, transits_of, uncorrected
 from tidestore.waters.folding import AMIN_TERMS, Term, amin_terms
@@ -33,6 +34,7 @@ _FOREIGN_RISE_M = 0.3
 _LARGEST_FORM_FACTOR = 1.5
 
 
+@one_blas_thread()
 def fit_corrections(
     heights: pd.Series | pd.DataFrame,
     model: TideModel,

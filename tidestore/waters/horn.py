@@ -12,6 +12,7 @@ from tidestore.arrays import Instants
 from tidestore.astronomy.constituents import ConstituentTable, shipped_constituents
 from tidestore.errors import InputError, note
 from tidestore.samples import Samples, checked_series
+from tidestore.threads import one_blas_thread
 from tidestore.times import DAY, MINUTE, YEAR
 from tidestore.waters.folding import HORN_TERMS, Term, horn_terms
 from tidestore.waters.horn_models import EXTREMES, HOURS, HornExtremes, HornModel
@@ -30,6 +31,7 @@ _FEWEST_YEARS = 8
 _NODAL_YEARS = 18.0
 
 
+@one_blas_thread()
 def fit_horn(
     heights: pd.Series | pd.DataFrame, *, frequencies: int = HORN_TERMS
 ) -> HornModel | HornExtremes:

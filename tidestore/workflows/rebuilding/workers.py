@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import Any, Self, TypeVar
 
 from tidestore.errors import InputError, TidestoreError
+from tidestore.threads import one_blas_thread
 
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
@@ -47,9 +48,7 @@ class Workers:
         """Give each batch with its result as it finishes, keeping few results waiting."""
         if self._executor is None and (self.count == 1 or len(batches) <= 1):
             for batch in batches:
-                with _one_thread():
-                    result = work(batch)
-                yield batch, result
+                yield batch, _in_one_thread(work, batch)
             return
         self._executor = self._executor or self._local_pool()
         waiting = list(reversed(batches))
@@ -57,7 +56,7 @@ class Workers:
         while waiting or running:
             while waiting and len(running) < 2 * self.count:
                 batch = waiting.pop()
-                running[self._executor.submit(_in_worker, work, batch)] = batch
+                running[self._executor.submit(_in_one_thread, work, batch)] = batch
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield running.pop(future), _result(future)
 
@@ -95,18 +94,11 @@ def _connected(address: str) -> Any:
     return client
 
 
-def _one_thread() -> Any:
-    """Hold BLAS to one thread, so that workers do not crowd each other and all round alike."""
-    from threadpoolctl import threadpool_limits
-
+def _in_one_thread(work: Callable[[Batch], Result], batch: Batch) -> Result:
+    """With one BLAS thread each, workers do not crowd each other, and all round alike."""
     import_module("scipy.linalg")  # Its own BLAS must be loaded before it can be limited.
-    return threadpool_limits(1)
-
-
-def _in_worker(work: Callable[[Batch], Result], batch: Batch) -> Result:
-    # The limit is left in place: lifting it would lift it for the worker's other threads too.
-    _one_thread()
-    return work(batch)
+    with one_blas_thread():
+        return work(batch)
 
 
 def _leave_ctrl_c() -> None:
