@@ -44,7 +44,7 @@ def test_a_prediction_continues_the_known_tide_in_the_users_unit_and_zone(store)
     )
     assert (heights.name, str(heights.index.tz)) == ("height_ft", "Asia/Tokyo")
     truth = tide("2020-03-01", 7, noise_m=0)
-    assert heights.index.tz_convert("UTC").equals(truth.index)
+    assert (heights.index == truth.index).all()
     assert np.abs(heights.to_numpy() * 0.3048 - truth.to_numpy()).max() < 0.01
 
 

@@ -179,7 +179,10 @@ def test_parameters_may_come_out_of_a_frame(filled):
     assert tuples(found) == [("a", 5, 5.0)]
 
 
-def test_ctrl_c_stops_a_query(filled):
+def test_ctrl_c_stops_a_query(filled, request):
+    # A job that was started in the background inherits a Ctrl-C that is ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     endless = "select sum(hash(range)) from range(10_000_000_000)"
     with pytest.raises(KeyboardInterrupt):
         threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
