@@ -270,3 +270,14 @@ def test_a_bad_request_is_refused(store, options):
     with pytest.raises(ts.InputError):
         store.reanalyse(**options)
     assert store.version == before
+
+
+def test_predictions_of_one_span_from_two_analyses_share_a_successor(store):
+    store.analyse("lunar", constituents=["M2", "O1"])
+    store.predict("lunar", *WEEK, archive=True)
+    store.analyse("lunar", constituents=["M2"])
+    assert store.reanalyse()["outcome"].tolist() == ["done", "done"]
+    (current,) = store.sql("select prediction_id from current_predictions")["prediction_id"]
+    superseded = store.sql("select superseded_by from superseded_predictions")
+    assert superseded["superseded_by"].tolist() == [current, current]
+    assert stale(store) == set()

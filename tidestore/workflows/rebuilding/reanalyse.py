@@ -4,9 +4,10 @@ Workers only read. This process commits their results a batch at a time, and wha
 is always worked out from the store, so an interrupted run resumes by being run again.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -18,6 +19,7 @@ from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.workflows.analyses.inputs import refresh_inputs
 from tidestore.workflows.analyses.inverses import drop_stale_inverses
+from tidestore.workflows.predictions.archive import Archived
 from tidestore.workflows.rebuilding.batches import ANALYSING, SUPERSEDING, Attempt, carry_out
 from tidestore.workflows.rebuilding.planning import Planned, Selection, planned_analyses, waves
 from tidestore.workflows.rebuilding.staleness import (
@@ -105,9 +107,18 @@ def _superseded(
             yield Outcome(*stale, "failed", "It waits for its station's analysis, which failed.")
         elif chosen is None or archived.station_id in chosen:
             ready[archived] = stale
-    for done, (archived, attempt) in enumerate(carry_out(SUPERSEDING, list(ready), tables, pool)):
-        progress("Superseding predictions", done + 1, len(ready))
+    rounds = (carry_out(SUPERSEDING, each, tables, pool) for each in _rounds(ready))
+    for done, (archived, attempt) in enumerate(chain.from_iterable(rounds), 1):
+        progress("Superseding predictions", done, len(ready))
         yield _outcome(ready[archived], attempt)
+
+
+def _rounds(predictions: Iterable[Archived]) -> list[list[Archived]]:
+    """Predictions of one span may share a successor, so each must see the last one's commit."""
+    alike = defaultdict(list)
+    for each in predictions:
+        alike[each.station_id, each.start_time, each.end_time, each.step_s].append(each)
+    return [list(filter(None, one_of_each)) for one_of_each in zip_longest(*alike.values())]
 
 
 def _mended(
