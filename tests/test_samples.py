@@ -4,8 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import tidestore as ts
 from tidestore.errors import InputError, TidestoreWarning
 from tidestore.samples import checked_series, suspect_heights
+from tidestore.shipped import CATALOGUE
 
 
 def tide(mean=0.0, amplitude=1.0):
@@ -67,3 +69,14 @@ def test_centimetres_are_remarked_on():
 def test_what_is_not_a_series_of_heights_is_refused_with_the_cure(heights, cure):
     with pytest.raises(InputError, match=cure):
         checked_series(heights)
+
+
+def test_a_record_a_table_or_a_model_is_refused_with_the_line_that_gives_its_heights():
+    record = ts.read_record(CATALOGUE / "mayport_8720218_2017.csv")
+    model = ts.HarmonicModel.from_constants(["M2"], [1.0], [0.0])
+    names = {"record": record, "table": record.observations, "model": model}
+    for wrong in names.values():
+        with pytest.raises(ts.InputError, match="must be a Series") as refusal:
+            checked_series(wrong)
+        cure = str(refusal.value).splitlines()[-1].strip()
+        assert len(checked_series(eval(cure, names | {"times": record.heights.index}))) >= 8500

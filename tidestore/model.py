@@ -15,7 +15,10 @@ _DECIMALS = {"amplitude_m": 3, "amplitude_ci_m": 3, "phase_deg": 1, "phase_ci_de
 
 
 class TideModel(ABC):
-    """The tide at one place. Heights are metres above the datum of whatever it was made from."""
+    """The tide at one place. Heights are metres above the datum of whatever it was made from.
+
+    Every fit returns one. `mean_m` is its mean level.
+    """
 
     mean_m: float
     """The mean level."""
@@ -73,6 +76,16 @@ class TideModel(ABC):
             f"{table.to_html(index=False, border=0, formatters=formats, na_rep='')}"
             f"<p>The largest {len(table)} of {len(constants)} constants.</p>"
         )
+
+
+def checked_model(model: object, name: str = "model") -> TideModel:
+    """The argument called `name`, if it is a model."""
+    if not isinstance(model, TideModel):
+        raise InputError(
+            f"`{name}` must be a model, not a {type(model).__name__}. Fit one first:\n"
+            f"    {name} = ts.fit(heights)"
+        )
+    return model
 
 
 def checked_times(times: Times) -> pd.DatetimeIndex:

@@ -8,6 +8,7 @@ import pandas as pd
 from tidestore.arrays import Floats, Instants, Mask
 from tidestore.errors import InputError, note
 from tidestore.times import DAY, to_index, to_instants, to_timestamp, zoned_index
+from tidestore.words import counted
 
 _NINES = [9.99, 9.999, 99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 999.999, 9999, 9999.9]
 _FILLS = np.array([*_NINES, 9999.99, 99999, 999999, 999999999, 32767, 32768, 32.767, 32.768])
@@ -37,16 +38,14 @@ class Samples:
 def checked_series(heights: pd.Series) -> Samples:
     """Sort, merge repeats, and drop missing and impossible values; or refuse."""
     if not isinstance(heights, pd.Series):
-        raise InputError(
-            f"The heights must be a Series indexed by time, not a {type(heights).__name__}:\n"
-            "    pd.Series(heights_m, index=pd.to_datetime(times, utc=True))"
-        )
+        raise not_a_series(heights)
     index = zoned_index(heights.index, "heights")
     instants, values = to_instants(index), numeric_heights(heights)
     good = np.isfinite(values)
     if index.hasnans:
         timeless = np.flatnonzero(index.isna())
-        note(f"Dropped {len(timeless)} row(s) with no time, the first at position {timeless[0]}.")
+        rows = counted(len(timeless), "row")
+        note(f"Dropped {rows} with no time, the first at position {timeless[0]}.")
         good[timeless] = False
     if not good.all():
         instants, values = instants[good], values[good]
@@ -54,6 +53,20 @@ def checked_series(heights: pd.Series) -> Samples:
     if len(samples) == 0:
         raise InputError("There are no heights: every value is missing. Check the series.")
     return samples
+
+
+def not_a_series(given: object) -> InputError:
+    """The refusal of heights that are not a Series, with the line that makes one of them."""
+    if isinstance(given, pd.DataFrame):
+        cure = 'table.set_index("time")["height_m"]' if "time" in given else 'table["height_m"]'
+    elif hasattr(type(given), "observations"):
+        cure = "record.heights"
+    elif hasattr(given, "heights_at"):
+        cure = "model.predict(times)"
+    else:
+        cure = "pd.Series(heights_m, index=pd.to_datetime(times, utc=True))"
+    kind = type(given).__name__
+    return InputError(f"The heights must be a Series indexed by time, not a {kind}:\n    {cure}")
 
 
 def suspect_heights(heights_m: Floats) -> tuple[Mask, Mask]:
@@ -99,11 +112,11 @@ def numeric_heights(heights: pd.Series) -> Floats:
 
 def _without_suspects(instants: Instants, heights_m: Floats) -> tuple[Instants, Floats]:
     fill, impossible = suspect_heights(heights_m)
-    for suspect, what in ((fill, "fill value(s)"), (impossible, "impossible height(s)")):
+    for suspect, what in ((fill, "fill value"), (impossible, "impossible height")):
         if suspect.any():
             first = int(suspect.argmax())
             note(
-                f"Left out {suspect.sum():,} {what}, the first {heights_m[first]:g} "
+                f"Left out {counted(suspect.sum(), what)}, the first {heights_m[first]:g} "
                 f"at {to_timestamp(instants[first])}."
             )
     if (suspect := fill | impossible).any():

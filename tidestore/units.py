@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from tidestore.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
     import pint
 
 # pint takes half a second to start, so the everyday lengths are answered without it.
@@ -58,6 +59,14 @@ def length_symbol(unit: str) -> str:
         return everyday[0]
     metres_per(name)
     return f"{_registry().Unit(name):~}"
+
+
+def in_unit(table: "pd.DataFrame", unit: str) -> "pd.DataFrame":
+    """The table with each column of metres in `unit`, which then ends the column's name."""
+    metres, symbol = metres_per(unit), length_symbol(unit)
+    lengths = [name for name in table.columns if name.endswith("_m")]
+    scaled = table.assign(**{name: table[name] / metres for name in lengths})
+    return scaled.rename(columns={name: name[:-1] + symbol for name in lengths})
 
 
 def datum_words(datum: str | None) -> str:

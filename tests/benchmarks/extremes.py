@@ -32,9 +32,9 @@ def correction_figures(errors):
     means = pd.concat(fitted.loc["corrected"] for fitted, _ in errors).abs().max()
     return (
         np.exp(np.log(ratios["time_rms_min"]).mean()),
-        ratios["height_rms_m"].max(),
-        means["time_mean_min"],
-        means["height_mean_m"],
+        ratios["rms_m"].max(),
+        means["time_bias_min"],
+        means["bias_m"],
     )
 
 
@@ -99,7 +99,7 @@ def correction_rows(errors):
             " → ".join(
                 f"{scale * later.loc[(m, tides), column]:.1f}" for m in later.index.levels[0]
             )
-            for column, scale in (("time_rms_min", 1), ("height_rms_m", 100))
+            for column, scale in (("time_rms_min", 1), ("rms_m", 100))
             for tides in ("high", "low")
         ]
         yield [f"{station.title()}, {year}", *cells]

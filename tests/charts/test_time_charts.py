@@ -1,3 +1,5 @@
+import inspect
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,3 +68,19 @@ def test_a_title_is_text_and_an_unknown_kind_of_picture_is_refused(tmp_path, mod
     assert r"$\oops$" in (tmp_path / "chart.svg").read_text()
     with pytest.raises(ts.InputError, match="png, svg"), chart_file(tmp_path / "chart.doc"):
         pass
+
+
+def test_constants_from_sql_are_named_by_their_column(model):
+    rows = model.constants.reset_index(names="constituent").drop(columns="amplitude_ci_m")
+    ax = ts.plot_constants(rows, count=3)
+    assert [each.get_text() for each in ax.get_xticklabels()] == ["K1", "M2", "S2"]
+    with pytest.raises(ts.InputError, match="more than once"):
+        ts.plot_constants(pd.concat([rows, rows]))
+
+
+@pytest.mark.parametrize("name", [name for name in ts.__all__ if name.startswith("plot_")])
+def test_every_chart_takes_a_title_and_axes_and_refuses_what_it_cannot_draw(name):
+    plot = getattr(ts, name)
+    assert list(inspect.signature(plot).parameters)[-2:] == ["title", "ax"]
+    with pytest.raises(ts.InputError):
+        plot("mayport")

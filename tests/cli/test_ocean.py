@@ -159,7 +159,7 @@ def test_asking_again_commits_nothing_and_removing_leaves_no_rows(run, store):
     again = run("ocean", "solve", "--resolution", 3, "--output", "budget.parquet")
     assert "not solved again" in again.stderr
     assert set(pd.read_parquet("budget.parquet")["run_id"]) == {direct}
-    assert f"2 run(s), by default ocean run {direct}" in repr(store.ocean)
+    assert f"2 runs, by default ocean run {direct}" in repr(store.ocean)
     assert store.version == version
     run("ocean", "remove", direct, "--message", "Too coarse")
     assert "Too coarse" in run("log").stdout

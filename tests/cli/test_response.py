@@ -53,7 +53,7 @@ def test_the_spectrum_is_listed_and_drawn(table, run, store):
     assert rows.loc["M2", "gain"] == pytest.approx(abs(seas.true_admittance("c22", M2)), abs=0.002)
     assert "Noncoherent" in Path("spectrum.svg").read_text()
     printed = run("spectrum", "sea", "--resolution", "year", "--store", store).stdout
-    assert "from 2 segment(s)" in printed
+    assert "from 2 segments" in printed
     assert " K2 " in printed
 
 

@@ -18,7 +18,7 @@ def store(run):
 def test_status_points_to_records_that_await_their_first_analysis(run, store):
     assert run("status").stdout.splitlines() == [
         "Everything is up to date.",
-        "5 record(s) have yet to be analysed: tidestore reanalyse --where true",
+        "To analyse the 5 records still waiting: tidestore reanalyse --where true",
     ]
 
 

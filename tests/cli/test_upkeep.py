@@ -20,18 +20,18 @@ def tables(run):
 
 
 def test_check_names_a_damaged_file_and_fails(run, tables):
-    assert "sound: 3 version(s), 2 data file(s)" in run("check").stdout
+    assert "sound: 3 versions, 2 data files" in run("check").stdout
     path = tables.snapshot().files("observations")[1].path
     (tables.folder / path).unlink()
     assert run("check", fails=True).stdout == f"{path} is missing\n"
 
 
 def test_compact_then_giving_up_history_frees_the_small_files(run, tables):
-    assert "1 file(s), down from 2" in run("compact").stderr
+    assert "1 file, down from 2" in run("compact").stderr
     assert "no small files" in run("compact").stderr
-    assert "Removed 0 file(s)" in run("vacuum").stderr
+    assert "Removed 0 files" in run("vacuum").stderr
     assert len(run("vacuum", "--keep-versions", 1, "--dry-run").stdout.splitlines()) == 2
-    assert "Removed 2 file(s)" in run("vacuum", "--keep-versions", 1).stderr
+    assert "Removed 2 files" in run("vacuum", "--keep-versions", 1).stderr
     assert "Versions before 4 were given up" in run("log").stdout
     assert "given up" in run("restore", 2, fails=True).stderr
     assert len(tables.snapshot().read("observations")) == 10_000

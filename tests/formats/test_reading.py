@@ -60,7 +60,7 @@ def test_the_later_file_wins_except_with_a_missing_value(read):
         "2021-03-12T01:00Z,,",
         "2021-03-12T02:00Z,2.8,bad",
     )
-    with pytest.warns(TidestoreWarning, match=r"1 height\(s\) were replaced .* 2.500 m"):
+    with pytest.warns(TidestoreWarning, match=r"replaced 1 height, .* 2.500 m"):
         record = read(files.zipped({"a": files.plain(), "b": later}))
     assert record.observations.iloc[:3, 1:].to_numpy().tolist() == [
         [1.0, "good"],

@@ -6,8 +6,8 @@ import pandas as pd
 
 from tests.reference import REFERENCE
 from tidestore.ocean.coasts import OCEAN_INPUTS
-from tidestore.ocean.field import complex_amplitudes
 from tidestore.ocean.relief import shipped_depths
+from tidestore.phasors import complex_amplitudes
 
 
 def atlas_error_cm(tide):

@@ -20,9 +20,9 @@ def test_errors_are_observed_minus_predicted(comparison):
     summary = comparison.summary.set_index(["method", "tides"])
     late = summary.loc["late $x^$"]
     assert list(late.index) == ["high", "low", "highest"]
-    assert list(late["time_mean_min"]) == pytest.approx([-12] * 3, abs=0.01)
-    assert list(late["height_rms_m"]) == pytest.approx([0.3] * 3)
-    assert late["time_sd_min"].max() < 0.01
+    assert list(late["time_bias_min"]) == pytest.approx([-12] * 3, abs=0.01)
+    assert list(late["rms_m"]) == pytest.approx([0.3] * 3)
+    assert late["time_std_min"].max() < 0.01
     assert summary.loc["true", "time_rms_min"].max() == 0
     assert comparison.unpaired == 0
 

@@ -130,7 +130,7 @@ def test_a_neighbours_tide_serves_as_the_basic_one(lag_h):
     borrowed = ts.fit_corrections(record, SEMIDIURNAL, neighbour=True)
     errors = ts.compare_extremes(upstream.extremes(*LATER), {"borrowed": borrowed}).summary
     assert errors["time_rms_min"].max() < 1.5
-    assert errors["height_rms_m"].max() < 0.01
+    assert errors["rms_m"].max() < 0.01
     assert rms(borrowed.predict(record.index) - record) < 0.03
     assert borrowed.mean_m == pytest.approx(5.0, abs=0.01)
 
@@ -155,7 +155,7 @@ def test_a_mixed_but_mainly_semidiurnal_tide_is_corrected():
     later = Waves(*[(speed, h, g + speed / 6) for speed, h, g in honolulu.waves])
     corrected = ts.fit_corrections(later.record(120), honolulu)
     errors = ts.compare_extremes(later.extremes(*LATER), {"corrected": corrected}).summary
-    assert errors["time_mean_min"][:2].abs().max() < 1  # Ten minutes without corrections.
+    assert errors["time_bias_min"][:2].abs().max() < 1  # Ten minutes without corrections.
 
 
 def test_a_record_on_another_datum_is_remarked_on():

@@ -201,7 +201,7 @@ def test_one_known_level_ties_a_record_to_the_published_datums(tmp_path, run):
     raised = store.predict(honolulu, *WEEK, datum="STND") - store.predict(honolulu, *WEEK)
     assert raised.mean() == pytest.approx(1.161, abs=0.001)  # NOAA's MLLW on the station's staff
     summary = csv_of(run("compare", honolulu, "--format", "csv")).set_index("method")
-    assert summary.loc["published", "height_rms_m"].max() < 0.005
+    assert summary.loc["published", "rms_m"].max() < 0.005
 
 
 def test_compare_scores_every_method_and_draws_them(store, run, tmp_path):
@@ -209,8 +209,8 @@ def test_compare_scores_every_method_and_draws_them(store, run, tmp_path):
     result = run("compare", "port", "--unit", "cm", "--format", "csv", "--plot", "errors.png")
     basic, corrected = csv_of(result).query("tides == 'high'").to_dict("records")
     assert corrected["method"] == f"{basic['method']} + corrections"
-    assert abs(corrected["time_mean_min"]) < 0.01 < 5 < abs(basic["time_mean_min"])
-    assert corrected["height_sd_cm"] < 1 < basic["height_sd_cm"]
+    assert abs(corrected["time_bias_min"]) < 0.01 < 5 < abs(basic["time_bias_min"])
+    assert corrected["std_cm"] < 1 < basic["std_cm"]
     assert (tmp_path / "errors.png").stat().st_size > 10_000
 
 

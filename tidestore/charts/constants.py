@@ -17,9 +17,13 @@ _SPECIES = {"Long-period": GREEN, "Diurnal": ORANGE, "Semidiurnal": BLUE, "Highe
 def plot_constants(
     constants: pd.DataFrame, *, count: int = 30, title: str = "", ax: "Axes | None" = None
 ) -> "Axes":
-    """Draw the `count` largest amplitudes of `model.constants`, in order of speed."""
-    if not isinstance(constants, pd.DataFrame) or "amplitude_m" not in constants:
-        raise InputError("Give the table of constants: plot_constants(model.constants).")
+    """Draw the `count` largest amplitudes, in order of speed.
+
+    `constants` is `model.constants`, or one station's rows of the SQL view of that name.
+    """
+    constants = _by_constituent(constants)
+    if count < 1:
+        raise InputError(f"A count of {count} leaves nothing to draw. Give 1 or more.")
     present = constants[constants["amplitude_m"] > 0]
     if present.empty:
         raise InputError("There are no constituents to draw. Choose a model that has some.")
@@ -30,7 +34,7 @@ def plot_constants(
     for number, (name, colour) in enumerate(_SPECIES.items()):
         if (chosen := species == number).any():
             ax.bar(places[chosen], amplitudes[chosen], color=colour, width=0.7, label=name)
-    limits = shown["amplitude_ci_m"].to_numpy(np.float64)
+    limits = shown.reindex(columns=["amplitude_ci_m"]).to_numpy(np.float64)[:, 0]
     if np.isfinite(limits).any():
         ax.errorbar(places, amplitudes, limits, fmt="none", ecolor=INK, elinewidth=0.9, capsize=2)
     ax.set_yscale("log")
@@ -43,3 +47,16 @@ def plot_constants(
     label(ax, title=title, y=y)
     legend(ax)
     return ax
+
+
+def _by_constituent(constants: pd.DataFrame) -> pd.DataFrame:
+    needed = {"amplitude_m", "speed_deg_per_h"}
+    if not isinstance(constants, pd.DataFrame) or not needed <= set(constants):
+        raise InputError(
+            "Give a table with amplitude_m and speed_deg_per_h: plot_constants(model.constants)."
+        )
+    named = constants.set_index("constituent") if "constituent" in constants else constants
+    if named.index.has_duplicates:
+        repeated = named.index[named.index.duplicated()][0]
+        raise InputError(f"The table has {repeated} more than once. Give one analysis's rows.")
+    return named

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from tidestore.arrays import Complexes, Floats, Mask
-from tidestore.charts.style import BLUE, GREY, INK, LAND, RED, label, styled
+from tidestore.charts.style import BLUE, GREY, INK, LAND, RED, label, map_axes, styled
 from tidestore.errors import InputError
 from tidestore.ocean.coasts import is_inland, land_mask
 from tidestore.ocean.field import OceanTide
@@ -38,6 +38,8 @@ def plot_cotidal(
     `region` is west, east, south and north, and may cross 180°. Without `coasts`, the land is that
     of the model's own cells rather than today's.
     """
+    if not isinstance(tide, OceanTide):
+        raise InputError('This draws an ocean tide. Get one first, with store.ocean.tide("M2").')
     west, east, south, north = region = _checked_region(region)
     ax = styled(ax, SIZE)
     latitudes, longitudes, values = _within(
@@ -56,8 +58,7 @@ def plot_cotidal(
     ax.set(xlim=(west, east), ylim=(south, north), facecolor="white" if coasts else LAND)
     ax.set_aspect(1 / np.cos(np.radians(np.clip((south + north) / 2, -60, 60))))
     ax.grid(False)
-    ax.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "WE"))
-    ax.yaxis.set_major_formatter(lambda y, _: _degrees(y, "SN"))
+    map_axes(ax)
     ax.locator_params(steps=[1, 1.5, 3, 6, 10])
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.05), ncols=4, frameon=False, fontsize=9)
     label(ax, title=title or tide.constituent)
@@ -165,7 +166,3 @@ def _checked_region(region: Sequence[float]) -> tuple[float, float, float, float
     raise InputError(
         f"{region} is not a region. Give its west, east, south and north edges, as -80,10,0,70."
     )
-
-
-def _degrees(value: float, sides: str) -> str:
-    return f"{abs(value):g}°{sides[int(value > 0)] if value % 180 else ''}"

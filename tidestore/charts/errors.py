@@ -23,12 +23,14 @@ def plot_errors(
     kind: str = "high",
     quantity: str = "time",
     unit: str = "m",
+    title: str = "",
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Each method's errors in the "time" or "height" of "high" or "low" water."""
+    """Draw each method's errors in the "time" or "height" of "high" or "low" water."""
     if not isinstance(comparison, Comparison):
         raise InputError("This draws a comparison. Make one first, with compare_extremes.")
     ax = _histograms(comparison, kind, quantity, unit, ax)
+    label(ax, title=title)
     ax.legend(frameon=False, fontsize=9)
     return ax
 
@@ -50,7 +52,8 @@ def _histograms(
 
     kind = choice(kind, ["high", "low"], "kind of tide")
     rows = comparison.errors[comparison.errors["kind"] == kind]
-    if choice(quantity, ["time", "height"], "quantity") == "time":
+    quantity = choice(quantity, ["time", "height"], "quantity")
+    if quantity == "time":
         errors, symbol = rows["time_error_min"], "min"
     else:
         errors, symbol = rows["height_error_m"] / metres_per(unit), length_symbol(unit)
@@ -65,7 +68,7 @@ def _histograms(
     label(
         ax,
         title=f"{quantity.capitalize()} of {kind} water",
-        x=f"Observed − predicted ({symbol})",
+        x=f"Observed − predicted {quantity} of {kind} water ({symbol})",
         y="Share of tides (%)",
     )
     return ax

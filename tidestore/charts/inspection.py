@@ -20,6 +20,7 @@ from tidestore.charts.style import (
     styled,
 )
 from tidestore.charts.timeline import draw_series, time_axis
+from tidestore.errors import InputError
 from tidestore.surge.faults.inspection import Inspection
 
 if TYPE_CHECKING:
@@ -37,6 +38,8 @@ _STRETCHES = {
 
 def plot_inspection(inspection: Inspection, *, title: str = "", ax: "Axes | None" = None) -> "Axes":
     """Draw the residual and the findings, above M2's phase (or K1's) if there are three years."""
+    if not isinstance(inspection, Inspection):
+        raise InputError("This draws an inspection. Make one first, with inspect_record(heights).")
     years = inspection.years
     if len(years) < 3:
         ax = bottom = styled(ax, INSPECTION_SIZE)
@@ -49,7 +52,7 @@ def plot_inspection(inspection: Inspection, *, title: str = "", ax: "Axes | None
     draw_series(ax, residual, colour=BLUE, name="Residual", width=0.7)
     _mark(ax, inspection.findings, residual)
     time_axis(bottom, dt.UTC)
-    label(ax, title=title, y="Observed − tide (m)")
+    label(ax, title=title, y="Observed − predicted (m)")
     legend(ax)
     return ax
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tidestore.charts.style import BLUE, GREY, RED, label, legend, styled
 from tidestore.charts.timeline import draw_series, height_label, time_axis
-from tidestore.model import TideModel
+from tidestore.model import TideModel, checked_model
 from tidestore.samples import checked_series
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def plot_record(
     if model is None:
         draw_series(ax, observed, colour=BLUE, name="Observed", width=0.8)
     else:
-        predicted = model.predict(observed.index)
+        predicted = checked_model(model).predict(observed.index)
         draw_series(ax, observed, colour=GREY, name="Observed", width=1.6, alpha=0.55)
         draw_series(ax, predicted, colour=BLUE, name="Predicted", width=0.8, alpha=0.8)
         draw_series(ax, observed - predicted, colour=RED, name="Residual", width=0.9, alpha=0.9)

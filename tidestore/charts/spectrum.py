@@ -50,7 +50,7 @@ def plot_spectrum(
     for panel in axes:
         panel.set_xlim(low, high)
         panel.tick_params(labelbottom=panel is axes[-1])
-    label(axes[0], title=f"{title or 'Sea level'}: spectrum at {spectrum.resolution} resolution")
+    label(axes[0], title=title or f"Spectrum at {spectrum.resolution} resolution")
     label(axes[-1], x="Frequency (cycles a day)")
     return axes[0]
 

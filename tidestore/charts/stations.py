@@ -16,9 +16,11 @@ from tidestore.charts.style import (
     RED,
     label,
     legend,
+    map_axes,
     styled,
 )
 from tidestore.errors import InputError
+from tidestore.words import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,11 +33,15 @@ _SMALLEST_SPAN_DEG = 0.4
 
 
 def plot_stations(
-    stations: pd.DataFrame, *, near: tuple[float, float] | None = None, ax: "Axes | None" = None
+    stations: pd.DataFrame,
+    *,
+    near: tuple[float, float] | None = None,
+    title: str = "",
+    ax: "Axes | None" = None,
 ) -> "Axes":
     """Map rows of `stations` by source, with their names if they are few, and a cross at `near`."""
-    if not {"latitude", "longitude"} <= set(stations):
-        raise InputError("A map needs the columns latitude and longitude. Select them too.")
+    if not isinstance(stations, pd.DataFrame) or not {"latitude", "longitude"} <= set(stations):
+        raise InputError("A map needs a table with latitude and longitude, as store.stations() is.")
     placed = stations.dropna(subset=["latitude", "longitude"])
     if placed.empty:
         raise InputError("None of these stations has a position, so there is no map to draw.")
@@ -56,11 +62,10 @@ def plot_stations(
         ax.scatter(east[-1], north[-1], 70, RED, marker="x", label="position", zorder=4)
     ax.set(xlim=(west_edge, east_edge), ylim=(south_edge, north_edge))
     ax.set_aspect(1 / _shrinkage(south_edge, north_edge))
-    ax.xaxis.set_major_formatter(lambda value, _: f"{round((value + 180) % 360 - 180, 3):zg}")
+    map_axes(ax)
     if "name" in placed and len(placed) <= _MOST_NAMED:
         _name(ax, list(placed["name"]), east, north)
-    count = f"{len(placed):,} station{'s' if len(placed) > 1 else ''}"
-    label(ax, title=count, x="Longitude (°E)", y="Latitude (°N)")
+    label(ax, title=title or counted(len(placed), "station"))
     legend(ax)
     return ax
 

@@ -57,6 +57,17 @@ def legend(ax: "Axes") -> None:
     )
 
 
+def map_axes(ax: "Axes") -> None:
+    """Tick longitude and latitude as 30°W and 45°N."""
+    ax.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "WE"))
+    ax.yaxis.set_major_formatter(lambda y, _: _degrees(y, "SN"))
+
+
+def _degrees(value: float, sides: str) -> str:
+    value = round(value, 3)
+    return f"{abs(value):g}°{sides[int(value > 0)] if value % 180 else ''}"
+
+
 def new_figure(size: tuple[float, float] = SIZE) -> "Figure":
     """A figure that needs no screen."""
     from matplotlib.figure import Figure

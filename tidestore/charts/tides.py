@@ -8,6 +8,7 @@ import pandas as pd
 from tidestore.charts.style import BLUE, INK, ORANGE, label, styled
 from tidestore.charts.timeline import draw_series, height_label, time_axis
 from tidestore.errors import InputError
+from tidestore.samples import not_a_series
 from tidestore.times import to_nearest_minute, zoned_index
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ def plot_tides(
 
     The unit is the one that ends the series' name, as in `height_ft`, and otherwise metres.
     """
+    if not isinstance(heights, pd.Series):
+        raise not_a_series(heights)
     zone = zoned_index(heights.index, "heights").tz or dt.UTC
     column = str(heights.name) if str(heights.name).startswith("height_") else "height_m"
     if events is not None and column not in events:

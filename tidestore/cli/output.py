@@ -10,6 +10,7 @@ from tidestore.cli.options import Format
 from tidestore.errors import InputError
 from tidestore.files import replacing
 from tidestore.progress import Progress, silent
+from tidestore.words import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +71,7 @@ def show(
         else:
             with draft.open("w", encoding="utf-8", newline="") as stream:
                 _write(table, format, stream, heading, footing, decimals)
-    say(f"Wrote {len(table):,} row(s) to {output}.")
+    say(f"Wrote {counted(len(table), 'row')} to {output}.")
 
 
 def _write(
@@ -97,6 +98,19 @@ def _write(
         for part in (above, [header, "-" * len(header)], lines, below):
             stream.writelines(f"{line}\n" for line in part)
     stream.flush()
+
+
+@contextmanager
+def working(task: str) -> Iterator[None]:
+    """A spinner on a terminal, for work that has no steps to count."""
+    if not sys.stderr.isatty():
+        yield
+        return
+
+    from rich.console import Console
+
+    with Console(stderr=True, soft_wrap=True).status(task):
+        yield
 
 
 @contextmanager

@@ -11,6 +11,7 @@ import pandas as pd
 from tidestore.arrays import Instants, Integers, Mask
 from tidestore.formats.options import ReadOptions, bad_row
 from tidestore.times import HOUR, MINUTE, SECOND, to_instants
+from tidestore.words import counted
 
 EARLIEST = int(np.datetime64("1678-01-01", "us").astype(np.int64))
 LATEST = int(np.datetime64("2262-01-01", "us").astype(np.int64))
@@ -94,7 +95,7 @@ def from_local(
             uncertain[rows] = True
     if uncertain.any():
         options.note(
-            f"Flagged {uncertain.sum():,} time(s) doubtful, the first on line "
+            f"Flagged {counted(uncertain.sum(), 'time')} doubtful, the first on line "
             f"{lines[uncertain][0]}: the clocks went back, and it could be either of two hours."
         )
     return instants, uncertain

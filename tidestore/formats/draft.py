@@ -18,6 +18,7 @@ from tidestore.formats.site import Site
 from tidestore.samples import suspect_heights
 from tidestore.times import to_timestamp
 from tidestore.units import metres_per
+from tidestore.words import counted
 
 # Pressure allows for a mountain lake. Fill values of 99 and beyond fall outside all three.
 _POSSIBLE = {PRESSURE: (600.0, 1100.0), WIND_SPEED: (0.0, 90.0), WIND_DIRECTION: (0.0, 360.0)}
@@ -77,15 +78,15 @@ def _flagged(draft: Draft, heights: Floats, options: ReadOptions) -> tuple[Float
     # Rounding makes 1554 mm the very float that 1.554 m is, so that they compare as the same.
     heights_m = heights.copy() if scale == 1 else (heights.clip(-1e99, 1e99) * scale).round(9)
     fill, impossible = _suspects(heights, heights_m, flags != Flag.MISSING, scale)
-    for suspect, flag, what in (
-        (impossible, Flag.IMPOSSIBLE, "impossible height(s)"),
-        (fill, Flag.MISSING, "fill value(s) as missing"),
+    for suspect, flag, noun, how in (
+        (impossible, Flag.IMPOSSIBLE, "impossible height", ""),
+        (fill, Flag.MISSING, "fill value", " as missing"),
     ):
         if suspect.any():
             first = int(suspect.argmax())
             options.note(
-                f"Flagged {suspect.sum():,} {what}, the first {heights[first]:g} {draft.unit} "
-                f"at {to_timestamp(draft.instants[first])}."
+                f"Flagged {counted(suspect.sum(), noun)}{how}, the first {heights[first]:g} "
+                f"{draft.unit} at {to_timestamp(draft.instants[first])}."
             )
             flags[suspect] = flag
     heights_m[flags == Flag.MISSING] = np.nan
@@ -146,7 +147,7 @@ def _weather(draft: Draft, options: ReadOptions) -> Rows:
         values = draft.weather.get(name, np.full(len(draft.instants), np.nan))
         wild = (values < least) | (values > most)
         if wild.any():
-            options.note(f"Left out {wild.sum():,} fill or impossible value(s) of {name}.")
+            options.note(f"Left out {counted(wild.sum(), 'fill or impossible value')} of {name}.")
         columns[name] = np.where(wild, np.nan, values).round(6)
     measured = np.any([~np.isnan(values) for values in columns.values()], axis=0)
     return merged_weather(Rows(draft.instants, columns).take(measured))

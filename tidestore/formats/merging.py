@@ -16,6 +16,7 @@ from tidestore.formats.record import Record, rows_of
 from tidestore.formats.rows import COLUMNS, Flag, Kind, Rows
 from tidestore.formats.site import same_datum
 from tidestore.times import DAY, HOUR, to_timestamp
+from tidestore.words import counted
 
 FARTHEST_KM = 25.0
 """How far one station's positions may differ: agencies round them, and move gauges about."""
@@ -155,7 +156,7 @@ def _remark_on_replacements(good: Rows) -> None:
     if not differ.any():
         return
     text = (
-        f"{differ.sum():,} height(s) were replaced by later ones that differ by up to "
+        f"Later data replaced {counted(differ.sum(), 'height')}, differing by up to "
         f"{np.abs(changes).max():.3f} m, the first at "
         f"{to_timestamp(good.instants[repeated[differ][0]])}."
     )

@@ -19,6 +19,7 @@ class Record:
     """One station's measurements. Whatever its files do not say is None.
 
     `station_id` is the agency's code for the station, and `source` names the agency or format.
+    `latitude` and `longitude` are degrees north and east, and `datum` names the heights' zero.
     """
 
     station_id: str | None

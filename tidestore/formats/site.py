@@ -3,7 +3,11 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Real
+
+from tidestore.errors import InputError
 
 _NO_NAME = {"", "unknown", "unspecified", "none", "null", "nan", "na", "n-a", "nvt", "not-stated"}
 _SAME_DATUM = {
@@ -36,6 +40,19 @@ class Site:
             longitude = round((longitude + 180) % 360 - 180, 8)
         code, name, datum = map(_meant, (self.code, self.name, self.datum))
         return Site(code, name, latitude, longitude, datum, self.source)
+
+
+def checked_position(position: object) -> tuple[float, float]:
+    """A user's latitude and longitude, the latter from −180 to 180."""
+    match list(position) if isinstance(position, Iterable) else None:
+        case [Real() as latitude, Real() as longitude]:
+            site = Site(latitude=float(latitude), longitude=float(longitude)).tidied()
+            if site.latitude is not None and site.longitude is not None:
+                return site.latitude, site.longitude
+    raise InputError(
+        f"{position!r} is not a position. Give two numbers: the latitude first, from -90 to 90, "
+        "then the longitude, with south and west negative."
+    )
 
 
 def slug(name: str) -> str:

@@ -20,6 +20,7 @@ from tidestore.harmonic.basis import Basis
 from tidestore.harmonic.design import design_at
 from tidestore.limits import Limits
 from tidestore.model import TideModel
+from tidestore.phasors import complex_amplitudes
 from tidestore.times import YEAR
 
 
@@ -42,7 +43,11 @@ class Trend:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HarmonicModel(TideModel):
-    """h(t) = mean + Σ f·H·cos(V + u − g), with V, f and u as its convention defines them."""
+    """h(t) = mean + Σ f·H·cos(V + u − g), with V, f and u as its convention defines them.
+
+    `residual_rms_m` is the RMS of observed minus fitted heights, or None for given constants.
+    `trend` is None unless one was fitted, and then has `m_per_year` and `ci_m_per_year` (95 %).
+    """
 
     constituents: tuple[Constituent, ...]
     amplitudes_m: Floats
@@ -96,7 +101,7 @@ class HarmonicModel(TideModel):
     @property
     def amplitudes(self) -> Complexes:
         """H·exp(−ig) of each constituent."""
-        return np.asarray(self.amplitudes_m * np.exp(-1j * np.radians(self.phases_deg)))
+        return complex_amplitudes(self.amplitudes_m, self.phases_deg)
 
     @property
     def constants(self) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from tidestore.harmonic.refutation import refuted_ties
 from tidestore.harmonic.sets import SETS
 from tidestore.least_squares import NormalEquations
 from tidestore.times import DAY, HOUR
+from tidestore.words import counted
 
 METHOD_VERSION = 1
 
@@ -163,6 +164,7 @@ def _check_length(instants: Instants) -> None:
     span = int(instants[-1] - instants[0])
     if len(instants) < _FEWEST_SAMPLES or span < _SHORTEST_SPAN:
         raise InputError(
-            f"{len(instants):,} sample(s) over {span / HOUR:,.3g} hours are too few to analyse. "
+            f"{counted(len(instants), 'sample')} over {span / HOUR:,.3g} hours: "
+            "too few to analyse. "
             f"A record needs at least {_FEWEST_SAMPLES} samples over 12 hours. {_LONGER}"
         )

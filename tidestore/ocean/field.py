@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from tidestore.arrays import Complexes, Floats, Integers
 from tidestore.errors import InputError
+from tidestore.phasors import phase_lags
 
 _PLACE_CURE = "Give degrees north, from -90 to 90, then degrees east."
 
@@ -57,19 +58,12 @@ def surrounding_cells(
     return row.clip(0, rows - 1), column % (2 * rows), weights
 
 
-def phase_lags(amplitudes: Complexes) -> Floats:
-    """g in degrees, from 0 up to 360, of H·exp(−ig)."""
-    return np.asarray((360 - np.angle(amplitudes, deg=True)) % 360)
-
-
-def complex_amplitudes(amplitudes: Floats, phases_deg: Floats) -> Complexes:
-    """H·exp(−ig)."""
-    return np.asarray(amplitudes * np.exp(-1j * np.radians(phases_deg)), np.complex128)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class OceanTide:
-    """A constituent's height above the sea floor, by row of latitude and column of longitude."""
+    """A constituent's height above the sea floor, by row of latitude and column of longitude.
+
+    `store.ocean.tide` gives one. `constituent` is its name.
+    """
 
     constituent: str
     amplitudes: Complexes
@@ -81,18 +75,22 @@ class OceanTide:
 
     @property
     def latitudes(self) -> Floats:
+        """The centre of each row of cells, in degrees north, from the south."""
         return cell_latitudes(len(self.amplitudes))
 
     @property
     def longitudes(self) -> Floats:
+        """The centre of each column of cells, in degrees east, from −180."""
         return cell_longitudes(len(self.amplitudes))
 
     @property
     def amplitude_m(self) -> Floats:
+        """The amplitude in each cell. NaN on land."""
         return np.abs(self.amplitudes)
 
     @property
     def phase_deg(self) -> Floats:
+        """The Greenwich phase lag in each cell. NaN on land."""
         return phase_lags(self.amplitudes)
 
     def at(self, latitudes: ArrayLike, longitudes: ArrayLike) -> Complexes:

@@ -13,6 +13,7 @@ from tidestore.limits import Limits
 from tidestore.response.sampling import BAND_CPD
 from tidestore.response.terms import Factor, Term, plain_name
 from tidestore.times import DAY
+from tidestore.words import counted
 
 
 def term_named(terms: Sequence[Term], name: str) -> Term:
@@ -46,8 +47,8 @@ def transform(terms: Sequence[Term], name: str, frequencies: Sequence[ArrayLike]
     named = term_named(terms, name)
     if len(frequencies) != len(named.factors):
         raise InputError(
-            f"{named.name} has {len(named.factors)} factor(s). A linear term has an admittance, "
-            "and a product of two has a biadmittance; for any other, see the weights."
+            f"{named.name} has {counted(len(named.factors), 'factor')}. A linear term has an "
+            "admittance, and a product of two has a biadmittance; for any other, see the weights."
         )
     arrays = [_checked(f, factor) for f, factor in zip(frequencies, named.factors, strict=True)]
     try:

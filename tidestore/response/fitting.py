@@ -21,6 +21,7 @@ from tidestore.response.terms import Term
 from tidestore.samples import Samples, checked_series
 from tidestore.threads import one_blas_thread
 from tidestore.times import DAY, HOUR, YEAR, Step, checked_step
+from tidestore.words import counted
 
 _FEWEST_HOURS = 48
 
@@ -79,8 +80,8 @@ def _check_record(samples: Samples) -> None:
     hours = 1 + np.count_nonzero(np.diff(samples.instants // HOUR))
     if hours < _FEWEST_HOURS:
         raise InputError(
-            f"The record has heights in only {hours} different hour(s). The response method needs "
-            f"{_FEWEST_HOURS} at the least, and a month to predict well."
+            f"The record has heights in only {counted(hours, 'different hour')}. The response "
+            f"method needs {_FEWEST_HOURS} at the least, and a month to predict well."
         )
 
 

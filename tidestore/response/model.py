@@ -12,7 +12,7 @@ from tidestore.astronomy.constituents import ConstituentTable
 from tidestore.astronomy.inputs import check_covered
 from tidestore.errors import InputError
 from tidestore.limits import NORMAL_95
-from tidestore.model import TideModel
+from tidestore.model import TideModel, checked_model
 from tidestore.response import admittances
 from tidestore.response.basis import Basis
 from tidestore.response.equivalent import Lines, constants_table, equivalent_lines, polar_table
@@ -135,10 +135,9 @@ class ResponseModel(TideModel):
         check_covered(samples.instants[0], samples.instants[-1])
         if len(samples) < 2:
             raise InputError("One height has no variance. Give a record.")
-        if not isinstance(beside, TideModel | None):
-            raise InputError("beside must be a model, such as ts.fit_harmonic(heights).")
-        harmonic = beside or fit_harmonic(samples.series())
-        return variance_table(self.basis, self.regression.weights, samples, harmonic)
+        other = fit_harmonic(samples.series()) if beside is None else beside
+        weights = self.regression.weights
+        return variance_table(self.basis, weights, samples, checked_model(other, "beside"))
 
     def _makeup(self) -> str:
         terms = self.basis.terms

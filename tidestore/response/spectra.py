@@ -1,6 +1,6 @@
 """Tidal spectroscopy: a record's energy, and how much of it the input functions explain."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,7 @@ from tidestore.response.segments import NODAL_DAYS, SEGMENT_DAYS, Segments, even
 from tidestore.response.sequential import FAMILIES, CrossSpectra, sequential_stage, summed_energies
 from tidestore.response.terms import Term
 from tidestore.samples import Samples, checked_series
+from tidestore.words import counted
 
 RESOLUTIONS = {"month": SEGMENT_DAYS, "year": SEGMENT_DAYS, "nodal": NODAL_DAYS}
 """The days of record that each needs."""
@@ -29,20 +30,29 @@ _WEAKEST_INPUT = 1e-8
 _PERIGEE_DAYS = 3232
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Spectrum:
-    """The cross-spectrum of a record with one family of input functions."""
+    """The cross-spectrum of a record with one family of input functions.
 
-    table: pd.DataFrame = field(repr=False)
-    """One row for each frequency: energies in cm², coherence, and admittance with 95 % limits."""
+    `table` has a row for each frequency: energies in cm², coherence, and admittance with 95 %
+    limits. `resolution` and `against` are as they were asked for. `segments` counts the stretches
+    of record that were averaged, and `filled_fraction` is the share of them that was gaps.
+    """
+
+    table: pd.DataFrame
     resolution: str
     against: str
     segments: int
-    """How many segments were averaged."""
     filled_fraction: float
-    """The share of them that was gaps, filled from `model`."""
-    model: ResponseModel = field(repr=False)
-    """The lumped analysis of the same record."""
+    model: ResponseModel
+    """The lumped analysis of the same record, whose tide filled the gaps."""
+
+    def __repr__(self) -> str:
+        return (
+            f"<Spectrum: {len(self.table):,} frequencies at {self.resolution} resolution, against "
+            f"{self.against}, from {counted(self.segments, 'segment')}, "
+            f"{100 * self.filled_fraction:.1f} % filled>"
+        )
 
 
 def spectrum(heights: pd.Series, *, resolution: str = "month", against: str = "c2") -> Spectrum:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 from tidestore.astronomy.input_functions import FUNCTIONS, species_of
 from tidestore.errors import InputError
 from tidestore.times import DAY, HOUR, MINUTE
+from tidestore.words import counted
 
 MEAN = "mean"
 SEASONAL = ("chi10", "chi20")
@@ -134,8 +135,9 @@ def _expanded(word: str, lag_step: int) -> Iterable[Term]:
             lags = [list(itertools.chain(*lags))]
         if len(lags) != len(sources):
             raise InputError(
-                f"{name} has {len(sources)} factors, but ({bracket}) gives {len(lags)} lag(s). "
-                f"Give one for each, as in {name}({'0,' * (len(sources) - 1)}1)."
+                f"{name} has {len(sources)} factors, but ({bracket}) gives "
+                f"{counted(len(lags), 'lag')}. Give one for each, as in "
+                f"{name}({'0,' * (len(sources) - 1)}1)."
             )
         yield from (Term.named(name, each) for each in itertools.product(*lags))
 

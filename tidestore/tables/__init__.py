@@ -1,1 +1,1 @@
-"""Versioned Parquet tables and their DuckDB views. Knows nothing of tides."""
+"""Tables of any subject, kept as Parquet files with a history, and queried through DuckDB."""

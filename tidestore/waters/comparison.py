@@ -16,6 +16,7 @@ from tidestore.waters.turns import Turns, nearest
 
 _FARTHEST = 3 * HOUR
 _HIGHEST_SHARE = 0.05
+_SHOWN = "{:z.3f}".format
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +32,11 @@ class Comparison:
 
     @property
     def summary(self) -> pd.DataFrame:
-        """Mean, standard deviation and RMS by method, for high, low and the highest waters."""
+        """Mean, standard deviation and RMS by method, for high, low and the highest waters.
+
+        The columns are tides, method and tide_count; time_bias_min, time_std_min and time_rms_min;
+        and for the heights bias_m, std_m and rms_m.
+        """
         errors = self.errors
         groups = {
             "high": errors["kind"] == "high",
@@ -39,18 +44,18 @@ class Comparison:
             "highest": errors["highest"],
         }
         return pd.DataFrame(
-            {"tides": tides, "method": method, "count": len(rows)}
-            | _moments(rows["time_error_min"], "time", "min")
-            | _moments(rows["height_error_m"], "height", "m")
+            {"tides": tides, "method": method, "tide_count": len(rows)}
+            | _moments(rows["time_error_min"], "time_{}_min")
+            | _moments(rows["height_error_m"], "{}_m")
             for tides, which in groups.items()
             for method, rows in errors[which].groupby("method", sort=False)
         )
 
     def __repr__(self) -> str:
-        return self.summary.round(3).to_string(index=False)
+        return self.summary.to_string(index=False, float_format=_SHOWN)
 
     def _repr_html_(self) -> str:
-        return self.summary.round(3).to_html(index=False, border=0)
+        return self.summary.to_html(index=False, border=0, float_format=_SHOWN)
 
 
 def compare_extremes(
@@ -117,9 +122,9 @@ def _partners(seen: Turns, model: TideModel) -> Turns:
     return turns[positions]
 
 
-def _moments(errors: pd.Series, quantity: str, unit: str) -> dict[str, float]:
+def _moments(errors: pd.Series, column: str) -> dict[str, float]:
     return {
-        f"{quantity}_mean_{unit}": errors.mean(),
-        f"{quantity}_sd_{unit}": errors.std(),
-        f"{quantity}_rms_{unit}": float(np.sqrt((errors**2).mean())),
+        column.format("bias"): errors.mean(),
+        column.format("std"): errors.std(),
+        column.format("rms"): float(np.sqrt((errors**2).mean())),
     }

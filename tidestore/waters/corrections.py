@@ -13,7 +13,7 @@ import pandas as pd
 from tidestore.arrays import Floats, Instants
 from tidestore.astronomy.constituents import shipped_constituents
 from tidestore.errors import InputError, note
-from tidestore.model import TideModel
+from tidestore.model import TideModel, checked_model
 from tidestore.threads import one_blas_thread
 from tidestore.times import DAY, HOUR, MINUTE
 from tidestore.waters.corrected import PARTS, CorrectedModel, basic_turns, transits_of, uncorrected
@@ -44,16 +44,12 @@ def fit_corrections(
 ) -> CorrectedModel:
     """Return the tide of `model`, with its high and low waters corrected to those observed.
 
-    `heights` is a record, or a table of observed turns with time, height_m and kind. `terms` is
+    `heights` is a Series, or a table of observed turns with time, height_m and kind. `terms` is
     the number of aliased constituents: Amin's 22, or about 60 for a record of several years.
     With `neighbour=True` the model is another port's, and the result's curve and constants
     are drawn from the corrected turns.
     """
-    if not isinstance(model, TideModel):
-        raise InputError(
-            f"The basic tide must be a model, not a {type(model).__name__}:\n"
-            "    ts.fit_corrections(heights, ts.fit_harmonic(heights))"
-        )
+    checked_model(model)
     chosen = amin_terms(shipped_constituents(), terms)
     return correct(observed_turns(heights), model, chosen, neighbour=neighbour)
 

@@ -45,10 +45,11 @@ def tidal_datums(
     start: Time | None = None,
     end: Time | None = None,
 ) -> pd.Series:
-    """The datums of a model, a record or a table of turns, in metres above its zero, highest first.
+    """The datums of a model, a Series of heights or a table of turns, highest first.
 
-    A model is predicted for 19 years, from 2020 unless `start` or `end` says otherwise. LAT and HAT
-    come only from a model, and spring and neap levels only from a semidiurnal tide.
+    They are metres above its zero. A model is predicted for 19 years, from 2020 unless `start` or
+    `end` says otherwise. LAT and HAT come only from a model, and spring and neap levels only from a
+    semidiurnal tide.
     """
     if isinstance(source, TideModel):
         levels = predicted_levels(source, *_epoch(*checked_window(start, end)))

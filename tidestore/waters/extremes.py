@@ -1,4 +1,4 @@
-"""The extreme finder, which serves every kind of model.
+"""Find the high and low waters of any function of time.
 
 Models are fast on an even grid and slow at scattered times. So the tide is sampled every ten
 minutes, and each turn is the root of the slope of the polynomial through the nine samples
@@ -21,8 +21,7 @@ from tidestore.waters.turns import Indices, Reversals, Turns, without_reversals
 Curve = Callable[[Instants], Floats]
 
 STEP = 10 * MINUTE
-# Search past each end: a high water at 23:58 shows only once the tide has turned, and its
-# label depends on the tides around it.
+# A turn near the end of a span needs samples beyond it, and its label needs the tides around it.
 MARGIN = 3 * DAY
 _SMALLEST_REVERSAL_M = 0.001
 

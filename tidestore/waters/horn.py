@@ -37,7 +37,7 @@ def fit_horn(
 ) -> HornModel | HornExtremes:
     """Fit each lunar hour and each daily extreme with folded frequencies.
 
-    `heights` is a record, or a table of turns with time, height_m and kind.
+    `heights` is a Series, or a table of turns with time, height_m and kind.
     """
     if isinstance(heights, pd.DataFrame):
         series = fit_folded(None, observed_turns(heights).main_turns, frequencies)

@@ -11,6 +11,7 @@ from tidestore.astronomy.arguments import mean_longitudes
 from tidestore.astronomy.constituents import ConstituentTable
 from tidestore.limits import Limits
 from tidestore.model import TideModel
+from tidestore.phasors import complex_amplitudes
 from tidestore.times import SECOND, YEAR
 from tidestore.waters.folding import Term, folded
 from tidestore.waters.lunar import tides_elapsed, transit_times
@@ -85,7 +86,7 @@ class HornModel(_Folded):
         for row, hour in zip(phasors, HOURS, strict=True):
             series = self.series[hour, "height"]
             columns = [self._terms.index(term) for term in series.terms]
-            row[columns] = series.amplitudes * np.exp(-1j * np.radians(series.phases_deg))
+            row[columns] = complex_amplitudes(series.amplitudes, series.phases_deg)
             variances[columns] += (series.errors / 24) ** 2
         return phasors, variances
 

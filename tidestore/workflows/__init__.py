@@ -1,1 +1,1 @@
-"""Each job as: read the store, call the science, commit."""
+"""The jobs, which take their inputs from a store and commit their results to it."""

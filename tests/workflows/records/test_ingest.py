@@ -58,7 +58,7 @@ def test_a_correction_makes_a_new_version_and_the_old_one_stays(tables):
     ingest(tables, "pier", TIDE[:40])
     corrected = TIDE.copy()
     corrected.iloc[[3, 4]] = 1.0, np.nan
-    with pytest.warns(TidestoreWarning, match=r"1 height\(s\) were replaced"):
+    with pytest.warns(TidestoreWarning, match=r"replaced 1 height,"):
         (result,) = ingest(tables, "pier", corrected)
     assert (result.added, result.changed, result.version) == (8, 1, 3)
     assert rows(tables, "observations")["height_m"].tolist() == corrected.fillna(TIDE).tolist()

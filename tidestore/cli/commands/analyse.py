@@ -22,7 +22,7 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import for_people, say, show
+from tidestore.cli.output import for_people, say, show, working
 from tidestore.errors import InputError
 
 if TYPE_CHECKING:
@@ -111,7 +111,8 @@ def analyse(
         method or "auto", options, window, corrections, correction_terms
     )
     tables = writable(store)
-    analysis, model = analysing.analyse(tables, station, recipe)
+    with working("Analysing"):
+        analysis, model = analysing.analyse(tables, station, recipe)
     say(f"{analysis.station_id}: {analysis_words(analysis)}")
     if plot is not None:
         from tidestore.charts.style import chart_file

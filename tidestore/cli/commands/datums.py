@@ -20,7 +20,7 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import for_people, say, show
+from tidestore.cli.output import for_people, say, show, working
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +56,8 @@ def datums(
     snapshot = readable(store, version)
     found = find_station(snapshot, station)
     window = checked_window(start, end, timezone or "UTC")
-    levels = datum_table(snapshot, found, *window, datum, tables=store_of(store, version))
+    with working("Working out the datums"):
+        levels = datum_table(snapshot, found, *window, datum, tables=store_of(store, version))
     levels["height_m"] /= metres
     heading = f"{station_words(found)}\nDatums in {symbol}."
     if for_people(format, output):

@@ -6,6 +6,7 @@ import typer
 from typer import Option
 
 from tidestore.cli.commands.update import app as set_app
+from tidestore.cli.commands.update import change_words
 from tidestore.cli.opening import writable
 from tidestore.cli.options import MessageOption, StationArgument, StoreOption, example
 from tidestore.cli.output import say
@@ -16,7 +17,7 @@ app = typer.Typer()  # The command line takes one from every module. This one ad
 @set_app.command(
     epilog=example(
         "set station mayport --timezone America/New_York --chart-datum MLLW",
-        "set station pier --name 'Pier Head' --latitude 53.405 --longitude -2.998",
+        "set station mayport --name 'Bar Pilots Dock' --latitude 30.398 --longitude -81.428",
     )
 )
 def station(
@@ -56,5 +57,4 @@ def station(
     }
     tables = writable(store)
     before = tables.version
-    version = set_station(tables, station, changes, message)
-    say(f"The store is at version {version}." if version > before else "Nothing changed.")
+    say(change_words(tables, before, set_station(tables, station, changes, message)))

@@ -14,7 +14,7 @@ app = typer.Typer()
 
 @app.command(
     epilog=example(
-        "ingest mayport.csv --station mayport",
+        "ingest tides/mayport.csv --station home",
         "ingest 'logger/*.csv' --station pier --unit cm --timezone Europe/London",
     )
 )

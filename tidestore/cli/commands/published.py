@@ -19,6 +19,7 @@ from tidestore.cli.options import (
 from tidestore.cli.output import say
 from tidestore.errors import InputError
 from tidestore.files import replacing
+from tidestore.words import counted
 
 app = typer.Typer()
 
@@ -86,9 +87,9 @@ def import_constants(
         message=message,
     )
     say(
-        f"{station} has {len(model.constants)} constituent(s) in the {analysis.convention} "
-        f"convention, with its mean {model.mean_m:.3f} m above {datum_words(analysis.datum)} "
-        f"(analysis {analysis.analysis_id})."
+        f"{station} has {counted(len(model.constants), 'constituent')} in the "
+        f"{analysis.convention} convention, with its mean {model.mean_m:.3f} m above "
+        f"{datum_words(analysis.datum)} (analysis {analysis.analysis_id})."
     )
 
 

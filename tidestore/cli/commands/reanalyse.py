@@ -24,6 +24,7 @@ from tidestore.cli.options import (
     example,
 )
 from tidestore.cli.output import for_people, progress_bar, show
+from tidestore.words import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,7 +51,8 @@ def status(
     lines = [advice if len(stale) else "Everything is up to date."]
     if waiting:
         lines.append(
-            f"{waiting:,} record(s) have yet to be analysed: tidestore reanalyse --where true"
+            f"To analyse the {counted(waiting, 'record')} still waiting: "
+            "tidestore reanalyse --where true"
         )
     _show_things(stale, lines, format, output)
 
@@ -122,7 +124,7 @@ def reanalyse(
         raise typer.Exit(1)
 
 
-@app.command(epilog=example("diff 2 3 --limit 20", "diff 2 3 --station mayport --output moved.csv"))
+@app.command(epilog=example("diff 3 4 --limit 20", "diff 3 4 --station mayport --output moved.csv"))
 def diff(
     before: Annotated[int, Argument(metavar="A", help="A version from `tidestore log`.")],
     after: Annotated[int, Argument(metavar="B", help="The version to compare it with.")],
@@ -146,7 +148,12 @@ def diff(
     old, new = tables.snapshot(before), tables.snapshot(after)
     newest = new if after > before else old
     moved = moved_constants(old, new, station and find_station(newest, station).station_id)
-    footing = f"{len(moved):,} constant(s) moved, at {moved['station_id'].nunique():,} station(s)."
+    stations = counted(moved["station_id"].nunique(), "station")
+    footing = (
+        f"{counted(len(moved), 'constant')} moved, at {stations}."
+        if len(moved)
+        else "Nothing moved."
+    )
     decimals = {name: 4 if name.endswith("_m") else 2 for name in moved.columns}
     show(moved.iloc[:limit], format, output, footing=footing, decimals=decimals)
 

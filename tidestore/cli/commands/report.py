@@ -15,7 +15,7 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import say
+from tidestore.cli.output import say, working
 from tidestore.errors import InputError
 from tidestore.files import replacing
 
@@ -48,7 +48,7 @@ def report(
         raise InputError("The report is HTML. Name it FILE.html, and print it from a browser.")
     snapshot = readable(store, version)
     found = find_station(snapshot, station)
-    with replacing(output) as draft:
+    with working("Writing the report"), replacing(output) as draft:
         page = station_report(
             snapshot, found, month=month, datum=datum, unit=unit, timezone=timezone
         )

@@ -16,22 +16,24 @@ from tidestore.cli.options import (
     example,
     listed,
 )
-from tidestore.cli.output import say, show
+from tidestore.cli.output import show, working
 
 if TYPE_CHECKING:
     from tidestore.response.model import ResponseModel
     from tidestore.tables.snapshot import Snapshot
     from tidestore.workflows.analyses.analysis import Analysis
 
+_ANALYSE = "analyse mayport --method response"
+
 app = typer.Typer(
     name="response",
     help="Look into a station's analysis by the response method.",
-    epilog=example("response admittance mayport --plot admittance.png"),
+    epilog=example(_ANALYSE, "response admittance mayport --plot admittance.png"),
     no_args_is_help=True,
 )
 
 
-@app.command(epilog=example("response weights mayport"))
+@app.command(epilog=example(_ANALYSE, "response weights mayport"))
 def weights(
     station: StationArgument,
     format: FormatOption = None,
@@ -47,7 +49,9 @@ def weights(
     show(table.assign(factor_lags_h=lags), format, output, heading=heading, decimals=decimals)
 
 
-@app.command(epilog=example("response admittance mayport --terms c21,c22 --plot admittance.png"))
+@app.command(
+    epilog=example(_ANALYSE, "response admittance mayport --terms c21,c22 --plot admittance.png")
+)
 def admittance(
     station: StationArgument,
     terms: Annotated[
@@ -69,12 +73,12 @@ def admittance(
     names = chosen_names(model.basis.terms, listed(terms))
     table = pd.concat({name: model.admittance_curve(name) for name in names}, names=["term"])
     if plot is not None:
-        _draw(model, names, heading.splitlines()[0], plot)
+        _draw(model, names, f"{heading.splitlines()[0]}: admittance, with 95 % limits", plot)
     decimals = {column: 1 if column.endswith("deg") else 4 for column in table.columns}
     show(table.reset_index("term"), format, output, heading=heading, decimals=decimals)
 
 
-@app.command(epilog=example("response variances mayport"))
+@app.command(epilog=example(_ANALYSE, "response variances mayport"))
 def variances(
     station: StationArgument,
     format: FormatOption = None,
@@ -90,14 +94,17 @@ def variances(
 
     snapshot = readable(store, version)
     analysis, model, heading = _opened(snapshot, station)
-    table = analysed_variances(snapshot, analysis, model).reset_index()
+    with working("Working out the variances"):
+        table = analysed_variances(snapshot, analysis, model).reset_index()
     decimals = {column: 2 for column in table.columns if column.endswith("cm2")} | {
         "residual_ratio": 4
     }
     show(table, format, output, heading=heading, decimals=decimals)
 
 
-@app.command(epilog=example("response parts mayport", "response parts mayport --constituent K1"))
+@app.command(
+    epilog=example(_ANALYSE, "response parts mayport", "response parts mayport --constituent K1")
+)
 def parts(
     station: StationArgument,
     constituent: Annotated[str, typer.Option(metavar="NAME", help="Which constituent.")] = "S2",
@@ -112,7 +119,8 @@ def parts(
     """
     _, model, heading = _opened(readable(store, version), station)
     footing = f"The parts of {constituent.upper()} add as vectors. Phases are Greenwich lags."
-    show(model.parts(constituent).reset_index(), format, output, heading=heading, footing=footing)
+    table, decimals = model.parts(constituent).reset_index(), {"snr": 1}
+    show(table, format, output, heading=heading, footing=footing, decimals=decimals)
 
 
 def _opened(snapshot: "Snapshot", station: str) -> tuple["Analysis", "ResponseModel", str]:
@@ -132,4 +140,3 @@ def _draw(model: "ResponseModel", terms: list[str], title: str, plot: Path) -> N
 
     with chart_file(plot, SIZE) as figure:
         plot_admittance(model, terms=terms, ax=figure.add_subplot(), title=title)
-    say(f"Wrote {plot}.")

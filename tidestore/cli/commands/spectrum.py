@@ -17,7 +17,8 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import for_people, say, show
+from tidestore.cli.output import for_people, show, working
+from tidestore.words import counted
 
 app = typer.Typer()
 
@@ -38,7 +39,7 @@ _FOR_PEOPLE = {
 @app.command(
     epilog=example(
         "spectrum mayport --plot spectrum.png",
-        "spectrum honolulu --start 1948 --end 1958 --resolution year --output spectrum.csv",
+        "spectrum mayport --resolution year --output spectrum.csv",
     )
 )
 def spectrum(
@@ -75,21 +76,28 @@ def spectrum(
     first, last = checked_window(start, end, timezone or "UTC")
     snapshot = readable(store, version)
     found = find_station(snapshot, station)
-    result = station_spectrum(
-        snapshot, found.station_id, start=first, end=last, resolution=resolution, against=against
-    )
+    with working("Working out the spectrum"):
+        result = station_spectrum(
+            snapshot,
+            found.station_id,
+            start=first,
+            end=last,
+            resolution=resolution,
+            against=against,
+        )
     if plot is not None:
         from tidestore.charts.spectrum import SIZE, plot_spectrum
         from tidestore.charts.style import chart_file
 
         with chart_file(plot, SIZE) as figure:
-            plot_spectrum(result, ax=figure.add_subplot(), title=station_words(found))
-        say(f"Wrote {plot}.")
+            title = f"{station_words(found)}: spectrum at {result.resolution} resolution"
+            plot_spectrum(result, title=title, ax=figure.add_subplot())
     table = result.table
     if for_people(format, output):
         table = table.loc[table["input_cm2"] > 0, list(_FOR_PEOPLE)]
     heading = (
         f"{station_words(found)}\nAgainst {result.against}, at {result.resolution} resolution, "
-        f"from {result.segments} segment(s); {result.filled_fraction:.1%} filled."
+        f"from {counted(result.segments, 'segment')}; "
+        f"{100 * result.filled_fraction:.1f} % was gaps, filled with the tide."
     )
     show(table, format, output, heading=heading, decimals=_FOR_PEOPLE)

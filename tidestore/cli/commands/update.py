@@ -114,9 +114,14 @@ def _constant(text: str) -> tuple[str, tuple[float, float]]:
     return name, (amplitude_m, phase_deg)
 
 
-def _report(tables: "Tables", before: int, after: int) -> None:
+def change_words(tables: "Tables", before: int, after: int) -> str:
+    """What a `set` command did to the store."""
     if after == before:
-        say("That is so already: nothing changed.")
-    else:
-        say(f"Version {after}: {tables.snapshot(after).commit.message}.")
+        return "That is so already: nothing changed."
+    return f"Version {after}: {tables.snapshot(after).commit.message}."
+
+
+def _report(tables: "Tables", before: int, after: int) -> None:
+    say(change_words(tables, before, after))
+    if after != before:
         say("`tidestore status` lists what is now out of date.")

@@ -8,6 +8,7 @@ from tidestore.cli.opening import writable
 from tidestore.cli.options import MessageOption, StoreOption, example
 from tidestore.cli.output import progress_bar, say
 from tidestore.errors import StoreError
+from tidestore.words import counted
 
 app = typer.Typer()
 
@@ -26,10 +27,13 @@ def check(store: StoreOption = None) -> None:
         print(f"{path} {fault}")
     if checked.faults:
         raise StoreError(
-            f"The store has {len(checked.faults):,} damaged file(s). Copy them back from a backup, "
-            "or return to a version that does not need them with `tidestore restore N`."
+            f"The store has {counted(len(checked.faults), 'damaged file')}. Copy them back from a "
+            "backup, or return to a version that does not need them with `tidestore restore N`."
         )
-    print(f"The store is sound: {checked.versions:,} version(s), {checked.files:,} data file(s).")
+    print(
+        f"The store is sound: {counted(checked.versions, 'version')}, "
+        f"{counted(checked.files, 'data file')}."
+    )
 
 
 @app.command(epilog=example("compact"))
@@ -45,7 +49,7 @@ def compact(store: StoreOption = None) -> None:
     if done.files_after >= done.files_before:
         say("There are no small files to merge.")
     else:
-        files = f"{done.files_after:,} file(s), down from {done.files_before:,}"
+        files = f"{counted(done.files_after, 'file')}, down from {done.files_before:,}"
         say(f"Version {done.version} holds the same rows in {files}.")
 
 
@@ -72,7 +76,7 @@ def vacuum(
         print(path)
     megabytes = sum(done.removed.values()) / 1e6
     verb = "Would remove" if dry_run else "Removed"
-    say(f"{verb} {len(done.removed):,} file(s), {megabytes:,.1f} MB.")
+    say(f"{verb} {counted(len(done.removed), 'file')}, {megabytes:,.1f} MB.")
     say(f"Every version from {done.oldest} on {'would stay' if dry_run else 'is'} readable.")
     if done.kept:
         say(f"Also kept, for what was archived there: version {', '.join(map(str, done.kept))}.")

@@ -20,7 +20,8 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import for_people, say, show
+from tidestore.cli.output import for_people, say, show, working
+from tidestore.words import counted
 
 app = typer.Typer()
 
@@ -50,24 +51,23 @@ def turning_points(
     """Find, store and print the observed high and low waters."""
     from tidestore.cli.tide_table import by_day
     from tidestore.times import checked_window, checked_zone
-    from tidestore.units import datum_words, length_symbol, metres_per
+    from tidestore.units import datum_words, in_unit, length_symbol
     from tidestore.workflows.predictions.predict import station_words
     from tidestore.workflows.records.turning_points import turning_point_table
     from tidestore.workflows.stations.finding import find_station
 
-    zone, metres, symbol = checked_zone(timezone or "UTC"), metres_per(unit), length_symbol(unit)
+    zone, symbol = checked_zone(timezone or "UTC"), length_symbol(unit)
     snapshot = readable(store, version)
     found, window = find_station(snapshot, station), checked_window(start, end, zone)
-    events = turning_point_table(
-        snapshot, found.station_id, *window, datum, tables=store_of(store, version)
-    )
+    with working("Finding the turning points"):
+        events = turning_point_table(
+            snapshot, found.station_id, *window, datum, tables=store_of(store, version)
+        )
     heading = (
         f"{station_words(found)}\nObserved heights in {symbol} above "
         f"{datum_words(events['datum'].iloc[0])}; times in {zone}."
     )
-    table = events.assign(
-        time=events["time"].dt.tz_convert(zone), height_m=events["height_m"] / metres
-    ).rename(columns={"height_m": f"height_{symbol}"})
+    table = in_unit(events.assign(time=events["time"].dt.tz_convert(zone)), unit)
     table.insert(0, "station_id", found.station_id)
     show(by_day(table) if for_people(format, output) else table, format, output, heading=heading)
 
@@ -91,15 +91,16 @@ def compare(
     For a fair test, choose a period that none was fitted on.
     """
     from tidestore.times import checked_window
-    from tidestore.units import length_symbol, metres_per
+    from tidestore.units import in_unit, length_symbol
     from tidestore.workflows.analyses.comparison import compare_methods
     from tidestore.workflows.predictions.predict import station_words
     from tidestore.workflows.stations.finding import find_station
 
-    metres, symbol = metres_per(unit), length_symbol(unit)
+    unit = length_symbol(unit)
     snapshot = readable(store, version)
     found, window = find_station(snapshot, station), checked_window(start, end, timezone or "UTC")
-    comparison = compare_methods(snapshot, found.station_id, *window)
+    with working("Comparing"):
+        comparison = compare_methods(snapshot, found.station_id, *window)
     first, last = comparison.errors["time"].agg(["min", "max"])
     title = f"{station_words(found)}, {first:%Y-%m-%d} to {last:%Y-%m-%d}"
     if plot is not None:
@@ -108,15 +109,13 @@ def compare(
 
         with chart_file(plot, PANELS_SIZE) as figure:
             draw_error_panels(comparison, figure, title, unit)
-    table = comparison.summary
-    for column in table.filter(regex="_m$").columns:
-        table[f"{column.removesuffix('_m')}_{symbol}"] = table.pop(column) / metres
+    table = in_unit(comparison.summary, unit)
     if for_people(format, output):
-        table = table.drop(columns=table.filter(like="_rms_").columns)
-    footing = (
-        "highest: the 5 % of high waters that are predicted highest.\n"
-        f"{comparison.unpaired:,} observed tide(s) had no predicted one within three hours."
-    )
+        table = table.drop(columns=table.filter(like="rms_").columns)
+    footing = "highest: the 5 % of high waters that are predicted highest."
+    if comparison.unpaired:
+        tides = counted(comparison.unpaired, "observed tide")
+        footing += f"\n{tides} had no predicted one within three hours."
     show(table, format, output, heading=f"{title}\nObserved minus predicted.", footing=footing)
 
 

@@ -21,6 +21,7 @@ from tidestore.cli.options import (
     numbers,
 )
 from tidestore.cli.output import for_people, say, show
+from tidestore.words import counted
 
 if TYPE_CHECKING:
     from tidestore.tables.snapshot import Snapshot
@@ -114,7 +115,7 @@ def predict(
             point.draw(span, unit, zone, figure.add_subplot())
     if output is not None and output.suffix.lower() in WRITERS:
         point.export(table, output)
-        say(f"{heading}\n{point.credit}\nWrote {len(table):,} row(s) to {output}.")
+        say(f"{heading}\n{point.credit}\nWrote {counted(len(table), 'row')} to {output}.")
         return
     if not for_people(format, output):
         table = table.assign(datum=DATUM)

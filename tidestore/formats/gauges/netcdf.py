@@ -37,6 +37,7 @@ from tidestore.formats.options import (
 )
 from tidestore.formats.rows import PRESSURE, WIND_DIRECTION, WIND_SPEED, Flag
 from tidestore.formats.site import Site
+from tidestore.words import counted
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
@@ -146,7 +147,8 @@ def _series(
     for station, cells, times in _stations(dataset, variable, time, values):
         kept = timed.ravel()[times]
         if untimed := int((~kept & np.isfinite(values.ravel()[cells])).sum()):
-            options.note(f"Left out {untimed:,} value(s) of {quoted(variable.name)} with no time.")
+            dropped = counted(untimed, "value")
+            options.note(f"Left out {dropped} of {quoted(variable.name)} with no time.")
         cells, times = cells[kept], times[kept]
         if len(cells):
             draft = Draft(

@@ -8,6 +8,7 @@ import numpy as np
 from tidestore.astronomy.arguments import SPEEDS_DEG_PER_H
 from tidestore.errors import InputError
 from tidestore.formats.published.listing import Entry
+from tidestore.phasors import complex_amplitudes
 from tidestore.predictor.lines import Lines
 
 _MULTIPLES = re.compile(r"line( -?[0-3]?\d){5}", re.IGNORECASE | re.ASCII)
@@ -43,4 +44,4 @@ def lines_of(entries: Sequence[Entry], metres: float, offset_h: float) -> Lines:
         doodson @ SPEEDS_DEG_PER_H[:5]
     )
     amplitudes_m = metres * np.array([entry.amplitude for entry in entries])
-    return Lines.total([Lines.of(doodson, amplitudes_m * np.exp(-1j * np.radians(phases_deg)))])
+    return Lines.total([Lines.of(doodson, complex_amplitudes(amplitudes_m, phases_deg))])

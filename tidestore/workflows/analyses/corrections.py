@@ -4,13 +4,9 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from tidestore.model import TideModel
-from tidestore.tables.snapshot import Snapshot
-from tidestore.waters.corrected import CorrectedModel, uncorrected
 from tidestore.waters.corrections import correct
 from tidestore.waters.folding import AMIN_TERMS, amin_terms
-from tidestore.workflows.analyses.analysis import Analysis
-from tidestore.workflows.analyses.folded import series_rows, stored_series
+from tidestore.workflows.analyses.folded import series_rows
 from tidestore.workflows.methods.method import Fitted, Job
 from tidestore.workflows.records.turning_points import missing_detected_rows, turns_of_job
 
@@ -30,16 +26,4 @@ def with_fitted_corrections(job: Job, fitted: Fitted) -> Fitted:
         details={**fitted.details, "corrections": state},
         rows={**fitted.rows, "folded_constants": rows},
         shared_rows={**fitted.shared_rows, **missing_detected_rows(job.snapshot, job.station_id)},
-    )
-
-
-def with_stored_corrections(snapshot: Snapshot, analysis: Analysis, model: TideModel) -> TideModel:
-    """Put an analysis's stored corrections back on its basic model."""
-    state = analysis.details["corrections"]
-    return CorrectedModel(
-        uncorrected(model),
-        stored_series(snapshot, analysis, "corrections"),
-        tuple(state["intervals"]),
-        simplified=state["simplified"],
-        neighbour=analysis.basis_analysis_id is not None,
     )

@@ -2,7 +2,9 @@
 
 import pyarrow as pa
 
+from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
+from tidestore.waters.corrected import CorrectedModel, uncorrected
 from tidestore.waters.series import SeriesSet, series_frame, series_from_frame
 from tidestore.workflows.analyses.analysis import Analysis
 
@@ -14,3 +16,15 @@ def series_rows(series: SeriesSet, purpose: str) -> pa.Table:
 def stored_series(snapshot: Snapshot, analysis: Analysis, purpose: str) -> SeriesSet:
     rows = snapshot.read("folded_constants", where=analysis.key | {"purpose": purpose})
     return series_from_frame(rows.to_pandas())
+
+
+def with_stored_corrections(snapshot: Snapshot, analysis: Analysis, model: TideModel) -> TideModel:
+    """Put an analysis's stored corrections back on its basic model."""
+    state = analysis.details["corrections"]
+    return CorrectedModel(
+        uncorrected(model),
+        stored_series(snapshot, analysis, "corrections"),
+        tuple(state["intervals"]),
+        simplified=state["simplified"],
+        neighbour=analysis.basis_analysis_id is not None,
+    )

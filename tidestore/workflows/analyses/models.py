@@ -70,7 +70,7 @@ def stored_model(snapshot: Snapshot, analysis: Analysis) -> TideModel:
     """Rebuild a model as it was fitted, whatever has changed in the store since."""
     model = method_named(analysis.method).rebuild(snapshot, analysis)
     if analysis.corrected:
-        from tidestore.workflows.analyses.corrections import with_stored_corrections
+        from tidestore.workflows.analyses.folded import with_stored_corrections
 
         return with_stored_corrections(snapshot, analysis, model)
     return model

@@ -10,6 +10,7 @@ from tidestore.harmonic.model import HarmonicModel
 from tidestore.ocean.field import OceanTide
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
+from tidestore.words import counted
 from tidestore.workflows.ocean import results
 from tidestore.workflows.ocean.points import point_tide
 from tidestore.workflows.ocean.recipe import checked_recipe
@@ -89,7 +90,7 @@ class Ocean:
         snapshot = self._snapshot()
         if not (count := len(stored_runs(snapshot))):
             return "<Ocean: no runs yet>"
-        return f"<Ocean: {count} run(s), by default {find_run(snapshot).words}>"
+        return f"<Ocean: {counted(count, 'run')}, by default {find_run(snapshot).words}>"
 
     def _found(self, run: str | None) -> tuple[Snapshot, Run]:
         snapshot = self._snapshot()

@@ -13,9 +13,10 @@ from tidestore.errors import InputError, note
 from tidestore.files import replacing
 from tidestore.harmonic.model import HarmonicModel
 from tidestore.ocean.coasts import is_inland
-from tidestore.ocean.field import checked_point, complex_amplitudes, surrounding_cells
+from tidestore.ocean.field import checked_point, surrounding_cells
 from tidestore.ocean.minor import total_tide
 from tidestore.ocean.presets import MAJOR_CONSTITUENTS
+from tidestore.phasors import complex_amplitudes
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import MINUTE, Zone
 from tidestore.workflows.analyses.definitions import constituent_definitions

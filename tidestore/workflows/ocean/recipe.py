@@ -13,6 +13,7 @@ from tidestore.errors import InputError, choice, note
 from tidestore.ocean.field import checked_point
 from tidestore.ocean.love import EARTHS, SAL_PARTS
 from tidestore.ocean.presets import MAJOR_CONSTITUENTS, PRESETS, Preset
+from tidestore.words import counted
 from tidestore.workflows.analyses.definitions import digest_of
 
 _FINEST_DEG, _COARSEST_DEG = 0.25, 6
@@ -82,7 +83,9 @@ def checked_recipe(
     if time_step_s is not None and not (isinstance(time_step_s, Real) and time_step_s >= 0.1):
         raise InputError(f"The time step cannot be {time_step_s}. Give at least 0.1 seconds.")
     if periods is not None and not (isinstance(periods, Integral) and periods >= 2):
-        raise InputError(f"A tide cannot repeat within {periods} period(s). Allow 2 or more.")
+        raise InputError(
+            f"A tide cannot repeat within {counted(periods, 'period')}. Allow 2 or more."
+        )
     if not ice and relief is None:
         raise InputError(
             "The shipped relief has no bed under its ice. Give --relief with --no-ice."

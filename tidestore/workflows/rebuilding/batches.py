@@ -10,6 +10,7 @@ from tidestore.errors import ConflictError, InputError, TidestoreError, collecte
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
+from tidestore.words import counted
 from tidestore.workflows.analyses.analyse import fit_job
 from tidestore.workflows.analyses.analysis import stored_analysis
 from tidestore.workflows.analyses.models import AnalysisRows, analysis_rows, stage_analyses
@@ -39,7 +40,8 @@ class Attempt(Generic[Made]):
 class Work(Generic[Item, Made]):
     """`make` reads the store on a worker, and `stage` adds its results to a commit."""
 
-    message: str
+    verb: str
+    noun: str
     most_in_batch: int
     make: Callable[[Snapshot, Item], Made]
     stage: Callable[[Transaction, Snapshot, list[tuple[Item, Made]]], None]
@@ -84,7 +86,7 @@ def _committed(
         work.stage(transaction, base, made)
 
     try:
-        tables.commit(work.message.format(len(made)), snapshot, stage)
+        tables.commit(f"{work.verb} {counted(len(made), work.noun)}", snapshot, stage)
     except (ConflictError, InputError) as error:
         if len(attempts) == 1:
             return [(attempts[0][0], Attempt(None, str(error)))]
@@ -119,5 +121,5 @@ def _stage_successors(
         stage_successor(transaction, snapshot, old, new)
 
 
-ANALYSING = Work("Analyse {} station(s)", 100, _make_analysis, _stage_analyses)
-SUPERSEDING = Work("Supersede {} prediction(s)", 16, _make_successor, _stage_successors)
+ANALYSING = Work("Analyse", "station", 100, _make_analysis, _stage_analyses)
+SUPERSEDING = Work("Supersede", "prediction", 16, _make_successor, _stage_successors)

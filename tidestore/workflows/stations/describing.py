@@ -1,11 +1,10 @@
 """What users say of a station, which stands above what its files say."""
 
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any
 
 from tidestore.errors import InputError
-from tidestore.formats.site import Site
+from tidestore.formats.site import checked_position
 from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import checked_zone
@@ -47,7 +46,8 @@ def checked_description(said: Mapping[str, Any]) -> dict[str, Any]:
     texts = {c: _checked_text(c, value) for c, value in given.items() if c not in _POSITION}
     if len(texts) == len(given):
         return texts
-    return texts | _checked_position(given.get("latitude"), given.get("longitude"))
+    latitude, longitude = checked_position((given.get("latitude"), given.get("longitude")))
+    return texts | {"latitude": latitude, "longitude": longitude}
 
 
 def _checked_text(column: str, value: object) -> str | None:
@@ -57,17 +57,6 @@ def _checked_text(column: str, value: object) -> str | None:
     if text and column == "timezone":
         return str(checked_zone(text))
     return (datum_name(text) if column == "chart_datum" else text) or None
-
-
-def _checked_position(latitude: object, longitude: object) -> dict[str, float]:
-    if isinstance(latitude, Real) and isinstance(longitude, Real):
-        site = Site(latitude=float(latitude), longitude=float(longitude)).tidied()
-        if site.latitude is not None and site.longitude is not None:
-            return {"latitude": site.latitude, "longitude": site.longitude}
-    raise InputError(
-        f"{latitude}, {longitude} is not a position. Give both the latitude, from -90 to 90, "
-        "and the longitude, with south and west negative."
-    )
 
 
 def _check_chart_datum(snapshot: Snapshot, station_id: str, name: str) -> None:

@@ -3,7 +3,6 @@
 import difflib
 import re
 import unicodedata
-from contextlib import suppress
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -11,6 +10,7 @@ import pandas as pd
 
 from tidestore.arrays import Floats
 from tidestore.errors import InputError, note
+from tidestore.formats.site import checked_position
 from tidestore.tables.snapshot import Snapshot
 
 EARTH_RADIUS_KM = 6371.0088
@@ -95,19 +95,8 @@ def search_stations(
     frame = frame.astype({"latitude": float, "longitude": float})
     if near is None:
         return frame
-    frame["distance_km"] = distances_km(stations, *_checked_position(near))
+    frame["distance_km"] = distances_km(stations, *checked_position(near))
     return frame.dropna(subset="distance_km").sort_values("distance_km", ignore_index=True)
-
-
-def _checked_position(position: tuple[float, float]) -> tuple[float, float]:
-    with suppress(TypeError, ValueError):
-        latitude, longitude = position
-        if abs(latitude) <= 90 and -180 <= longitude <= 360:
-            return latitude, longitude
-    raise InputError(
-        f"{position!r} is not a position. Give two numbers: the latitude first, from -90 to 90, "
-        "then the longitude, with south and west negative."
-    )
 
 
 def _stations(snapshot: Snapshot, ids: list[str] | None = None) -> list[Station]:
