@@ -1,4 +1,4 @@
-"""The Store that users hold: a thin front to the workflows."""
+"""The store as Python users see it. Each method hands its job to a workflow."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,6 +16,7 @@ from tidestore.tables.folder import Tables
 from tidestore.tables.frames import as_frame
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import Step, Time, Zone, checked_span, checked_step, checked_window
+from tidestore.words import counted
 from tidestore.workflows.analyses import published
 from tidestore.workflows.analyses.analyse import analyse, bulk_recipe, checked_recipe
 from tidestore.workflows.analyses.analysis import current_analysis, stored_analysis
@@ -204,7 +205,10 @@ class Store:
         timezone: Zone = "UTC",
         archive: bool = False,
     ) -> pd.DataFrame:
-        """High and low waters, above the same datum as `predict` uses."""
+        """High and low waters, above the same datum as `predict` uses.
+
+        Times are UTC unless `timezone` is given, whereas the command uses the station's own zone.
+        """
         span = Span(*checked_span(start, end, timezone))
         return self._predicted(station, span, datum, unit, timezone, archive)
 
@@ -235,7 +239,7 @@ class Store:
         )
         found = find_station(snapshot, station)
         made = forecasting.forecast(snapshot, found, setting, issue, checked_step(step), datum)
-        table = forecasting.in_unit(made.heights, unit, timezone)
+        table = made.table(unit, timezone)
         if archive or self._can_write():
             forecast_archive.keep(self._writable(), snapshot, made, archive=archive)
         return table
@@ -444,8 +448,8 @@ class Store:
         return (
             f"Store at {self.path}, version {snapshot.version}"
             f"{'' if self._past is None else ' (read-only)'}\n"
-            f"{stations:,} station(s): {records:,} with a record, {analysed:,} with a model; "
-            f"{archived:,} archived prediction(s)"
+            f"{counted(stations, 'station')}: {records:,} with a record, {analysed:,} with a model; "
+            f"{counted(archived, 'archived prediction')}"
         )
 
     def _predicted(

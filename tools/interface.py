@@ -28,12 +28,16 @@ CLASSES = {
     "tidestore:TideModel": "predict extremes constants mean_m",
     "tidestore:Predictor": "interval residual_rms_m",
     "tidestore:HarmonicModel": "from_constants residual_rms_m trend",
+    "tidestore.harmonic.model:Trend": "m_per_year ci_m_per_year",
     "tidestore:ResponseModel": "weights admittance admittance_curve biadmittance parts variances",
+    "tidestore.waters.corrected:CorrectedModel": "corrections",
+    "tidestore.waters.horn_models:HornModel": "folded_constants",
+    "tidestore.waters.horn_models:HornExtremes": "folded_constants",
     "tidestore:Spectrum": "table resolution against segments filled_fraction",
     "tidestore.waters.comparison:Comparison": "errors unpaired summary",
     "tidestore:Forecaster": None,
     "tidestore:Inspection": "findings years",
-    "tidestore:OceanTide": "constituent latitudes longitudes amplitude_m phase_deg amphidromes",
+    "tidestore:OceanTide": "constituent latitudes longitudes amplitude_m phase_deg at amphidromes",
 }
 
 
@@ -53,7 +57,7 @@ def members():
             yield (
                 owner.__name__,
                 name,
-                getattr(owner, name, None) if name in own else vars(owner)[name],
+                getattr(owner, name, None) if name in own else getattr(owner, name),
             )
     yield from ((None, name, getattr(ts, name)) for name in last)
 

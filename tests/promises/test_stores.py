@@ -32,7 +32,8 @@ def test_the_first_format_has_its_contents_and_its_history(first_format):
     assert m2["published"] == 1.25
     assert [m2["auto"], m2["harmonic"], m2["response"]] == pytest.approx([1, 1, 1], abs=0.05)
     assert len(store.sql("from predictions where kind is null")) == 6 * 7 * 24
-    assert 0.1 < store.ocean.model(-5, 50).constants.loc["M2", "amplitude_m"] < 2
+    with pytest.warns(ts.TidestoreWarning, match="did not solve for S2"):
+        assert 0.1 < store.ocean.model(-5, 50).constants.loc["M2", "amplitude_m"] < 2
     assert "S2" in store.stale().query("station_id == 'harmonic'")["why"].iloc[0]
     assert ts.Store(store.path, version=2).sql(
         "select station_id from records"

@@ -39,11 +39,9 @@ class Commands(TyperGroup):
 
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for heading, names in SECTIONS.items():
-            listed = [name for name in names.split() if name in self.commands]
+            helps = {name: self.commands[name].get_short_help_str(200) for name in names.split()}
             with formatter.section(heading):
-                formatter.write_dl(
-                    [(f"{name:16}", self.commands[name].get_short_help_str(200)) for name in listed]
-                )
+                formatter.write_dl([(f"{name:16}", words) for name, words in helps.items()])
 
     def invoke(self, ctx: Any) -> Any:
         try:

@@ -68,7 +68,7 @@ def _write_station(dataset: "netCDF4.Dataset", known: Mapping[str, object]) -> l
     """Write the scalar coordinates, and return their names."""
     identifier = dataset.createVariable("station_id", str)
     identifier.setncatts({"cf_role": "timeseries_id", "long_name": "station"})
-    identifier[0] = str(known.get("station_id", ""))
+    identifier[...] = str(known.get("station_id", ""))
     placed = [name for name in _POSITION if name in known]
     for name in placed:
         variable = dataset.createVariable(name, "f8")

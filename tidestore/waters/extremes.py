@@ -103,7 +103,8 @@ def _new_year_steps(grid: Instants, heights: Floats) -> Indices:
     edge = _WIDEST_ZONE + 2 * _HALF_WIDTH * STEP
     first, last = np.array([grid[0] + edge, grid[-1] - edge], "datetime64[us]").astype("M8[Y]")
     steps = []
-    for new_year in np.arange(first + 1, last + 1).astype("datetime64[us]").astype(np.int64):
+    new_years = np.arange(first, last) + np.timedelta64(1, "Y")
+    for new_year in new_years.astype("datetime64[us]").astype(np.int64):
         low, high = np.searchsorted(grid, [new_year - _WIDEST_ZONE, new_year + _WIDEST_ZONE])
         roughness = np.abs(np.diff(heights[low - 3 : high + 3], n=5))
         if roughness.max() > 4 * np.median(roughness):
