@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tidestore as ts
-from tests.synthetic import tide
-from tidestore.errors import TidestoreWarning
+from tests.synthetic import SPEEDS_DEG_PER_H, tide
+from tidestore.errors import TidestoreWarning, collected_notes
 from tidestore.harmonic.model import HarmonicModel
 
 LATER = pd.date_range("2026-01-01", periods=5000, freq="107min", tz="UTC")
@@ -187,3 +187,58 @@ def test_the_store_gives_back_the_same_predictor(tmp_path):
     assert rebuilt.interval(LATER).equals(fitted.interval(LATER))
     pd.testing.assert_frame_equal(rebuilt.constants, fitted.constants)
     assert fitted.predict(LATER).equals(ts.fit(tide()).predict(LATER))
+
+
+def cosines(times, **amplitudes_m):
+    speeds = SPEEDS_DEG_PER_H | {"P1": 14.9589314}
+    hours = ((times - times[0]) / pd.Timedelta("1h")).to_numpy()
+    waves = (size * np.cos(np.radians(speeds[name] * hours)) for name, size in amplitudes_m.items())
+    return pd.Series(sum(waves), times)
+
+
+@pytest.mark.parametrize("days", [30, 60, 90, 369])
+@pytest.mark.parametrize("lines", [{"M2": 1}, {"K1": 1, "P1": 0.33}], ids=str)
+def test_bare_cosines_give_the_constants_of_a_harmonic_fit(lines, days):
+    heights = cosines(times_of(days, start="2011-03-01"), **lines)
+    with collected_notes():
+        expected = phasors(ts.fit_harmonic(heights, constituents=list(lines)).constants)
+    assert phasors(ts.fit(heights).constants).sub(expected, fill_value=0).abs().max() < 0.004
+
+
+def test_years_without_a_nodal_cycle_are_predicted_without_one():
+    heights = cosines(times_of(3000, "3h"), M2=1, K1=0.5)
+    later = heights["2026":]
+    assert (ts.fit(heights[:"2022"]).predict(later.index) - later).abs().max() < 0.003
+
+
+@pytest.mark.parametrize("days", [30, 45, 60])
+def test_close_lines_do_not_cancel_in_a_clean_record_of_many(days):
+    names = ["M2", "S2", "N2", "K2", "NU2", "MU2", "L2", "T2", "2N2", "LAMBDA2", "EPS2", "2SM2"]
+    amplitudes_m = [1, 0.3, 0.2, 0.08, 0.04, 0.05, 0.05, 0.02, 0.03, 0.02, 0.01, 0.02]
+    phases_deg = np.random.default_rng(0).normal(70, 25, len(names))
+    truth = HarmonicModel.from_constants(names, amplitudes_m, phases_deg)
+    assert later_error_m(ts.fit(truth.predict(times_of(days))), truth) < 0.1
+
+
+def test_samples_by_daylight_alone_are_remarked_on():
+    times = times_of(60)
+    with pytest.warns(TidestoreWarning, match="same 11 hours of every day"):
+        ts.fit(observed(times[(times.hour >= 20) | (times.hour <= 8) | (times == times[12])]))
+
+
+def test_a_month_of_few_samples_is_remarked_on():
+    with pytest.warns(TidestoreWarning, match="only 40 different hours"):
+        ts.fit(observed(times_of(30)).sample(40, random_state=0))
+
+
+def test_the_lineage_of_a_long_record_is_of_the_years_that_were_fitted(tmp_path):
+    heights = observed(times_of(22 * 365, "4h", "1970-01-01"))
+    store = ts.Store.create(tmp_path / "tides", catalogue=False)
+    store.ingest("port", heights)
+    with pytest.warns(TidestoreWarning, match="latest 20 years"):
+        store.analyse("port")
+    [row] = store.sql("from analyses").itertuples()
+    assert abs(row.end_time - row.start_time - pd.Timedelta(days=7305)) < pd.Timedelta(days=2)
+    assert row.end_time == heights.index[-1]
+    assert row.sample_count == len(heights[row.start_time :])
+    assert store.stale().empty

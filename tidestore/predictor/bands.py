@@ -100,6 +100,11 @@ class Band:
     def offsets(self) -> Floats:
         return np.asarray(self.numbers * self.window.spacing)
 
+    @property
+    def count(self) -> float:
+        """How many of its frequencies are independent."""
+        return len(self.values) * self.window.fullness
+
     def median_power(self) -> float:
         """The noise at one frequency, if it were white and lines were few."""
         return float(np.median(np.abs(self.values) ** 2) / np.log(2))

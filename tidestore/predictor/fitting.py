@@ -13,6 +13,7 @@ from tidestore.predictor.spread import spread_of
 from tidestore.predictor.sweeps import Sweeps
 from tidestore.predictor.synthesis import heights_at
 from tidestore.samples import Samples, checked_series
+from tidestore.threads import one_blas_thread
 
 _SMALLEST_LINE_M = 2e-5
 
@@ -23,12 +24,12 @@ def fit(heights: pd.Series) -> Predictor:
     It joins smooth admittances, nonlinear products and free harmonic lines in one Bayesian fit.
     The record's own evidence decides how much of each it needs, so there are no options.
     """
-    return fit_samples(checked_series(heights), shipped_constituents())
+    return fit_samples(latest(checked_series(heights)), shipped_constituents())
 
 
+@one_blas_thread()
 def fit_samples(samples: Samples, table: ConstituentTable) -> Predictor:
-    """The same, for samples that have passed the door, with the names of a given table."""
-    samples = latest(samples)
+    """The same, for the `latest` samples of a checked record, with the names of a given table."""
     check_sampling(samples)
     means, blur = half_hourly(samples)
     sweeps = Sweeps(means, table.ranked)

@@ -4,6 +4,7 @@ No sea is like that, but a synthetic tide is, and its lines need obey no smooth 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,23 +13,44 @@ from tidestore.astronomy.arguments import LUNAR_DAYS_PER_DAY
 from tidestore.astronomy.constituents import Constituent
 from tidestore.predictor.bands import Band
 from tidestore.predictor.evidence import Noise
-from tidestore.predictor.lines import Lines
+from tidestore.predictor.lines import Lines, keys_of
 from tidestore.predictor.names import modulated
 from tidestore.predictor.species import Estimate
 
 _MOST_LINES = 24
+_MOST_INFLATION = 300  # of a line's variance, by its neighbours. K1 and P1 in a fortnight: 50
+_NODAL_DAYS = 1000  # enough of the nodal cycle to believe that it is absent
 
 
 def plain_fit(band: Band, ranked: Sequence[Constituent]) -> Estimate:
-    """Fit the leading constituents of a species, and keep those that pay their way."""
-    count, least_noise = len(band.values) * band.window.fullness, band.window.least_noise
+    """Fit the leading constituents of a species, and keep those that pay their way.
+
+    Cosines typed by hand, and many ocean models, have no nodal cycle, so both kinds are tried.
+    """
+    leading = _leading(band, ranked)
+    nodal = _fitted(band, [modulated(line) for line in leading])
+    steady = _fitted(band, [Lines.of(line.doodson) for line in leading])
+    if steady.log_evidence <= nodal.log_evidence:
+        return nodal
+    if band.window.spacing < 1 / _NODAL_DAYS:
+        return steady
+    # A shorter record is given the nodal cycle all the same, as by any harmonic analysis.
+    kept = [line for line in leading if steady.lines.amplitudes_at(keys_of([line.doodson])).any()]
+    refitted = _fitted(band, [modulated(line) for line in kept])
+    return replace(refitted, log_evidence=steady.log_evidence)
+
+
+def _leading(band: Band, ranked: Sequence[Constituent]) -> list[Constituent]:
+    """The first of each group, as many as the band can bear."""
     distinct: dict[tuple[int, ...], Constituent] = {}
     for line in ranked:
         if abs(line.speed_deg_per_h / 15 - band.species * LUNAR_DAYS_PER_DAY) < band.half_width:
             distinct.setdefault(line.doodson[:3], line)
-    shapes = [
-        modulated(line) for line in list(distinct.values())[: min(int(count / 2), _MOST_LINES)]
-    ]
+    return list(distinct.values())[: min(int(band.count / 2), _MOST_LINES)]
+
+
+def _fitted(band: Band, shapes: list[Lines]) -> Estimate:
+    count, least_noise = band.count, band.window.least_noise
     if not shapes:
         return Estimate()
     owners = np.repeat(np.arange(len(shapes)), [len(shape) for shape in shapes])
@@ -39,10 +61,11 @@ def plain_fit(band: Band, ranked: Sequence[Constituent]) -> Estimate:
     prices = 5 + 2 * np.log(np.arange(1, len(shapes) + 1))
     gram = rows.conj() @ rows.T * band.window.fullness
     kept, weights, spreads, left = _pruned(gram, prices, count, least_noise)
-
     noise = left / (count - kept.sum()) + least_noise
     # Each line's prior is taken to be as wide as the line is large.
-    occam = np.log1p(np.abs(weights[kept]) ** 2 / spreads[kept] / noise) + prices[kept] - 3
+    sizes = np.abs(weights[kept]) / noise**0.5
+    narrowing = np.eye(len(sizes)) + gram[:-1, :-1][kept][:, kept] * np.outer(sizes, sizes)
+    occam = np.linalg.slogdet(narrowing)[1] + (prices[kept] - 3).sum()
     variances = noise * spreads[owners] * np.abs(lines.amplitudes) ** 2
     tide = Lines.total([lines * weights[owners]])
     return Estimate(
@@ -51,7 +74,7 @@ def plain_fit(band: Band, ranked: Sequence[Constituent]) -> Estimate:
         strays=tide,
         variances=Lines.total([Lines(lines.keys, variances + 0j)]),
         noise=Noise(noise, 1e-6, least_noise),
-        log_evidence=float(-count * np.log(noise) - left / noise - occam.sum()),
+        log_evidence=float(-count * np.log(noise) - left / noise - occam),
     )
 
 
@@ -66,7 +89,9 @@ def _pruned(
     weights, spreads, left = _solved(gram, kept)
     for last in reversed(range(len(prices))):
         noise = left / (count - kept.sum()) + least_noise
-        if abs(weights[last]) ** 2 / spreads[last] < prices[last] * noise:
+        # Enough close lines can mimic anything, by cancelling until the record ends.
+        blurred = spreads[last] * gram[last, last].real > _MOST_INFLATION
+        if blurred or abs(weights[last]) ** 2 / spreads[last] < prices[last] * noise:
             kept[last] = False
             weights, spreads, left = _solved(gram, kept)
     return kept, weights, spreads, left
@@ -75,7 +100,7 @@ def _pruned(
 def _solved(gram: Complexes, kept: Mask) -> tuple[Complexes, Floats, float]:
     """Afresh each time: lines that the record cannot resolve would spoil an update's rounding."""
     places = np.flatnonzero(kept)
-    covariance = np.linalg.inv(gram[places[:, None], places] + 1e-7 * np.eye(len(places)))
+    covariance = np.linalg.inv(gram[places[:, None], places] + 1e-12 * np.eye(len(places)))
     weights, spreads = np.zeros(len(kept), np.complex128), np.ones(len(kept))
     weights[kept], spreads[kept] = covariance @ gram[places, -1], covariance.diagonal().real
     explained = np.vdot(weights, 2 * gram[:-1, -1] - gram[:-1, :-1] @ weights)

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from tidestore.arrays import Floats
+from tidestore.arrays import Floats, Instants
 from tidestore.errors import InputError, note
 from tidestore.samples import Samples
 from tidestore.times import DAY, HOUR, MINUTE, YEAR, to_timestamp
 
 _CELL = 30 * MINUTE
 _FEWEST_DAYS, _FEWEST_HOURS = 2, 24
-_FORTNIGHT_DAYS = 13
+_FORTNIGHT_DAYS, _AMPLE_HOURS = 13, 70
+_LONGEST_UNSEEN_H = 7
 _MOST_YEARS = 20  # a cycle of the node, and a little more
 _FARTHEST = 75 * YEAR
 
@@ -25,11 +26,22 @@ def check_sampling(samples: Samples) -> None:
         )
     if hours < 8 * samples.span_days:
         _check_times_of_day(samples.instants % DAY / DAY)
+    if (unseen := _unseen_hours(samples.instants)) > _LONGEST_UNSEEN_H:
+        note(
+            f"The record has next to no samples in the same {unseen} hours of every day. The tide "
+            "at those hours is inferred, and is less sure than its limits say. Add samples from "
+            "round the clock, if only for a few days."
+        )
     days = 1 + np.count_nonzero(np.diff(samples.instants // DAY))
     if days < _FORTNIGHT_DAYS:
         note(
             f"The record has samples on {days} days, too few to show springs and neaps, so most of "
             "the tide is inferred. Expect large errors, except near those days."
+        )
+    elif hours < _AMPLE_HOURS:
+        note(
+            f"The record has samples in only {hours} different hours, so most of the tide is "
+            f"inferred. Expect large errors: a sound fit needs {_AMPLE_HOURS} or more."
         )
 
 
@@ -63,6 +75,13 @@ def half_hourly(samples: Samples) -> tuple[Samples, float]:
     blur = np.add.reduceat((delays / DAY) ** 2, firsts) / counts - (middles / DAY) ** 2
     means = np.add.reduceat(samples.heights_m, firsts) / counts
     return Samples(cells[firsts] * _CELL + middles, means), float(blur.mean())
+
+
+def _unseen_hours(instants: Instants) -> int:
+    """The longest run of hours of the day that is hardly ever sampled, as nights may be."""
+    counts = np.bincount(instants % DAY // HOUR, minlength=24)
+    seen = np.flatnonzero(counts > 0.02 * counts.max())
+    return int(np.diff(seen, append=seen[0] + 24).max()) - 1
 
 
 def _check_times_of_day(fractions: Floats) -> None:

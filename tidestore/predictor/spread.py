@@ -49,7 +49,8 @@ def spread_of(instants: Instants, residual: Floats, model_variance: float) -> Sp
 
     # Weather that lasts for days marks a real sea, whose level has seasons and slower changes too.
     day_count, lasting = _lasting(instants, residual)
-    realism = lasting / (lasting + 0.01**2)
+    slight_m = 0.01 * min(day_count / 30, 1)  # the mean of a few days takes most of their weather
+    realism = lasting / (lasting + slight_m**2)
     unseen = 1 / (1 + (day_count / 75) ** 2)  # the share of the seasons that the record missed
     level = unseen * _SEASONS_OF_LEVEL_M**2 + _YEARS_OF_LEVEL_M**2 / (1 + (day_count / 1200) ** 2)
     cycle = _seasons(instants, squares)

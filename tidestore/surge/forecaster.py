@@ -6,19 +6,12 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from tidestore.astronomy.constituents import shipped_constituents
 from tidestore.errors import InputError
 from tidestore.model import TideModel
-from tidestore.predictor.fitting import fit_samples
+from tidestore.predictor.fitting import fit
 from tidestore.samples import Samples, checked_series
 from tidestore.surge.forecasts import Outlook, forecast_instants, skill_table
-from tidestore.surge.inputs import (
-    OWN,
-    RESIDUAL,
-    Source,
-    between,
-    weather_inputs,
-)
+from tidestore.surge.inputs import OWN, RESIDUAL, Source, between, weather_inputs
 from tidestore.surge.residuals import residual_of
 from tidestore.surge.weights import LEARNT_FROM, USUAL_HOURS, Weights, checked_hours, fit_weights
 from tidestore.times import HOUR, Step, Time, checked_instant, checked_step, to_timestamp
@@ -124,7 +117,7 @@ def fit_forecast(
         if samples.instants[0] > last:
             raise InputError(f"The heights of {place} begin after these end. Leave it out.")
     levels = {place: between(each, each.instants[0], last) for place, each in levels.items()}
-    tides = {place: fit_samples(each, shipped_constituents()) for place, each in levels.items()}
+    tides = {place: fit(each.series()) for place, each in levels.items()}
     inputs = _inputs(levels, tides, weather)
     learnt = {source: between(each, last - LEARNT_FROM, last) for source, each in inputs.items()}
     return Forecaster(tides, fit_weights(learnt, hours), last)

@@ -11,6 +11,7 @@ from tidestore.least_squares import factorise
 from tidestore.samples import Samples
 from tidestore.surge.inputs import OWN, Inputs, Term, lagged, terms_of
 from tidestore.surge.residuals import bridged, hourly
+from tidestore.threads import one_blas_thread
 from tidestore.times import DAY, HOUR, YEAR
 
 VERSION = 1
@@ -66,6 +67,7 @@ def checked_hours(hours: int) -> int:
     return int(hours)
 
 
+@one_blas_thread()
 def fit_weights(inputs: Inputs, hours: int) -> Weights:
     """Ridge regression for each lead. Blocks left out in turn set the ridge and the interval."""
     terms = terms_of(sorted(inputs, key=lambda source: (source != OWN, source[::-1])))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tidestore.arrays import Floats, Instants, Mask
+from tidestore.least_squares import robust_deviation
 from tidestore.samples import Samples
 from tidestore.times import HOUR, to_index, to_timestamp
 
@@ -84,8 +85,8 @@ def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
 
 def spread(values: Floats) -> float:
     """A standard deviation about zero that outliers and NaNs do not move. NaN if there are none."""
-    sizes = np.abs(values[np.isfinite(values)])
-    return 1.4826 * float(np.median(sizes)) if len(sizes) else np.nan
+    known = values[np.isfinite(values)]
+    return robust_deviation(known) if len(known) else np.nan
 
 
 def _length(hours: float) -> str:

@@ -16,9 +16,11 @@ from tidestore.surge.faults.leaps import MEMORY, Leaps
 from tidestore.surge.faults.reference import LONG, clocks_and_tide, tide_despite, tide_of
 from tidestore.surge.faults.steps import find_steps
 from tidestore.surge.residuals import hourly
+from tidestore.threads import one_blas_thread
 from tidestore.times import HOUR
 
 
+@one_blas_thread()
 def find_faults(
     samples: Samples, progress: Progress = silent
 ) -> tuple[list[Finding], HarmonicModel | None]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -61,11 +62,15 @@ def bulk_recipe(
 def fit_job(job: Job) -> tuple[Analysis, Fitted]:
     """Follow a recipe, writing nothing."""
     fitted = method_named(job.recipe.method).fit(job)
+    used = job
+    if fitted.narrowed:
+        start, end = fitted.narrowed
+        used = replace(job, recipe=replace(job.recipe, start=start, end=end))
     if job.recipe.corrections:
         from tidestore.workflows.analyses.corrections import with_fitted_corrections
 
-        fitted = with_fitted_corrections(job, fitted)
-    return _described(job, fitted), fitted
+        fitted = with_fitted_corrections(used, fitted)
+    return _described(job, used, fitted), fitted
 
 
 def _method_for(method: str, given: set[str]) -> str:
@@ -92,7 +97,7 @@ def _plain(value: Any) -> Any:
         raise InputError(f"{value!r} cannot be kept in a recipe. Give names or numbers.") from None
 
 
-def _described(job: Job, fitted: Fitted) -> Analysis:
+def _described(job: Job, used: Job, fitted: Fitted) -> Analysis:
     made_from: dict[str, Any] = {
         "station_id": job.station_id,
         "datum": fitted.datum,
@@ -101,7 +106,7 @@ def _described(job: Job, fitted: Fitted) -> Analysis:
         "basis_analysis_id": fitted.basis.analysis_id if fitted.basis else None,
     }
     if job.recipe.method in ANALYSING:
-        made_from |= _observed_lineage(job)
+        made_from |= _observed_lineage(job, used)
     # The id follows the samples read, and not changes elsewhere in the record.
     record_version = made_from.pop("record_version", None)
     return Analysis(
@@ -123,14 +128,15 @@ def _described(job: Job, fitted: Fitted) -> Analysis:
     )
 
 
-def _observed_lineage(job: Job) -> dict[str, Any]:
+def _observed_lineage(job: Job, used: Job) -> dict[str, Any]:
+    """The digest is of the whole window, since a change anywhere may move the part that is used."""
     [record] = job.snapshot.read("records", where={"station_id": job.station_id}).to_pylist()
-    used = job.observed.instants if len(job.observed) else instants_of(job.turning_points["time"])
+    times = used.observed.instants if len(job.observed) else instants_of(job.turning_points["time"])
     return {
         "datum": record["datum"],
         "record_version": record["record_version"],
         "samples_digest": job.samples_digest,
-        "sample_count": len(used),
-        "start_time": to_timestamp(used[0]),
-        "end_time": to_timestamp(used[-1]),
+        "sample_count": len(times),
+        "start_time": to_timestamp(times[0]),
+        "end_time": to_timestamp(times[-1]),
     }

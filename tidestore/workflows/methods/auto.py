@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from tidestore.predictor.fitting import fit_samples
 from tidestore.predictor.model import Predictor
+from tidestore.predictor.record import latest
 from tidestore.predictor.spread import Spread
 from tidestore.tables.snapshot import Snapshot
 from tidestore.workflows.analyses.analysis import Analysis
@@ -16,8 +17,9 @@ OPTIONS = ()
 
 
 def fit(job: Job) -> Fitted:
-    table = job.definitions.table
-    model = fit_samples(job.samples, table)
+    table, samples = job.definitions.table, latest(job.samples)
+    model = fit_samples(samples, table)
+    first, last = samples.instants[[0, -1]].tolist()
     return Fitted(
         model=model,
         convention="potential",
@@ -25,6 +27,7 @@ def fit(job: Job) -> Fitted:
         # Every ranked constituent is a candidate line, whether or not it ends up listed.
         details={"spread": asdict(model.spread), "constituents": [c.name for c in table.ranked]},
         rows={"predictor_lines": line_rows(model.lines)},
+        narrowed=(first, last + 1) if len(samples) < len(job.samples) else None,
     )
 
 

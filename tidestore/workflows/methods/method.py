@@ -97,6 +97,8 @@ class Fitted:
     """Any other numbers from the store that shape the model, and so its analysis's id."""
     datum: str | None = None
     """The zero of a model that is not fitted to the station's record."""
+    narrowed: tuple[int, int] | None = None
+    """The start and end of what was fitted, if that is only part of the recipe's window."""
 
 
 class Method(Protocol):
