@@ -6,6 +6,7 @@ import pytest
 import tidestore as ts
 from tests.surge.faults import at, late, raised, spiked, stuck
 from tests.surge.seas import sea
+from tidestore.errors import collected_notes
 
 SEA = sea(200, spread_m=0.06, noise_m=0.005).round(3)
 STEP = at(SEA, 4000)
@@ -69,3 +70,26 @@ def test_refusals_change_nothing(run, store):
     ]:
         assert words in run("inspect", "port", *options, fails=True).stderr
     assert store.version == before
+
+
+def test_ingesting_mended_faults_again_is_remarked_on(store):
+    store.accept_findings("port", ["spike"])
+    with collected_notes() as notes:
+        store.ingest("port", FAULTY.iloc[1000:] + 0.001)
+    assert not any("mended" in each for each in notes)
+    with collected_notes() as notes:
+        store.ingest("port", FAULTY.iloc[:1000])
+    assert any("overwrite 1 finding(s)" in each and "spike-" in each for each in notes)
+
+
+def test_heights_that_carry_on_from_a_mended_step_are_remarked_on(store):
+    store.accept_findings("port", ["step"])
+    with collected_notes() as notes:
+        store.ingest("port", FAULTY.iloc[-48:].shift(48, freq="h"))
+    assert any("the new heights are not" in each for each in notes)
+
+
+def test_a_sound_record_has_no_findings(run, store):
+    store.ingest("sound", SEA)
+    assert "No faults were found." in run("inspect", "sound", "--plot", "a.png").stdout
+    assert "nothing was changed" in run("inspect", "sound", "--accept", "all").stderr

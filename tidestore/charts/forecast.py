@@ -32,12 +32,17 @@ def plot_forecast(
         draw_series(ax, observed, colour=INK, name="Observed", width=1.2)
     draw_series(ax, table[f"tide_{unit}"], colour=GREY, name="Tide alone")
     draw_series(ax, table[f"height_{unit}"], colour=BLUE, name="Forecast", width=1.6)
-    limits = table[f"lower_{unit}"], table[f"upper_{unit}"]
-    ax.fill_between(times.tz_convert(None), *limits, color=BLUE, alpha=0.18, lw=0, label="95 %")
+    draw_interval(ax, forecast, unit)
     time_axis(ax, times.tz or dt.UTC)
     label(ax, title=title, y=height_label(unit, datum))
     legend(ax)
     return ax
+
+
+def draw_interval(ax: "Axes", table: pd.DataFrame, unit: str) -> None:
+    """Shade the band between a table's lower and upper limits."""
+    times, limits = table["time"].dt.tz_convert(None), table[[f"lower_{unit}", f"upper_{unit}"]]
+    ax.fill_between(times, *limits.to_numpy().T, color=BLUE, alpha=0.18, lw=0, label="95 %")
 
 
 def plot_skill(skill: pd.DataFrame, *, title: str = "", ax: "Axes | None" = None) -> "Axes":

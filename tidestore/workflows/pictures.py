@@ -3,11 +3,13 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from tidestore.charts.forecast import draw_interval
 from tidestore.charts.record import plot_record
 from tidestore.charts.tides import plot_tides
 from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import MINUTE, Window, Zone
+from tidestore.units import length_symbol
 from tidestore.workflows.analyses.analysis import Analysis
 from tidestore.workflows.analyses.models import stored_model
 from tidestore.workflows.predictions.predict import Prediction, predicted_heights
@@ -35,6 +37,8 @@ def draw_prediction(
         title=prediction.station.name,
         ax=ax,
     )
+    if "lower_m" in prediction.heights:
+        draw_interval(ax, prediction.table(unit, zone), length_symbol(unit))
 
 
 def draw_fit(

@@ -81,7 +81,7 @@ def forecast(
     snapshot = readable(store, version)
     found = find_station(snapshot, station)
     made = forecasting.forecast(snapshot, found, setting, issue, checked_step(step), datum)
-    table = forecasting.in_unit(made.heights, unit, zone)
+    table = made.table(unit, zone)
     if tables is not None:
         forecast_id = keep(tables, snapshot, made, archive=archive)
         if archive:
@@ -97,9 +97,9 @@ def forecast(
 def _plot(made: "Forecast", unit: str, zone: str, path: Path) -> None:
     from tidestore.charts.forecast import plot_forecast
     from tidestore.charts.style import chart_file
-    from tidestore.workflows.forecasts.forecast import in_unit
+    from tidestore.workflows.predictions.predict import in_unit
 
     observed = in_unit(made.recent, unit, zone).set_index("time").iloc[:, 0]
     with chart_file(path) as figure:
-        table, ax = in_unit(made.heights, unit, zone), figure.add_subplot()
+        table, ax = made.table(unit, zone), figure.add_subplot()
         plot_forecast(table, observed, datum=made.datum, title=made.station.name, ax=ax)

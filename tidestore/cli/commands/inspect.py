@@ -69,8 +69,7 @@ def inspect(
     Nothing is changed without --accept.
     """
     from tidestore.times import checked_window
-    from tidestore.workflows.forecasts.forecast import in_unit
-    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.predictions.predict import in_unit, station_words
     from tidestore.workflows.records import inspection as inspecting
     from tidestore.workflows.stations.finding import find_station
 
@@ -121,7 +120,7 @@ def _findings(
     if kind is not None:
         kinds = [choice(name, UNITS, "kind of finding") for name in options.listed(kind) or UNITS]
         table = table[table["kind"].isin(kinds)]
-    elif brief:
+    elif brief and len(table):
         ranks = table["size"].abs().groupby(table["kind"]).rank(method="first", ascending=False)
         if (hidden := ranks > table["kind"].map(_MOST_SHOWN)).any():
             lines.append(

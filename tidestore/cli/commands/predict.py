@@ -45,6 +45,9 @@ def predict(
     start: Annotated[str, typer.Option(metavar="TIME", help="From this ISO date or time.")],
     end: Annotated[str, typer.Option(metavar="TIME", help="Up to, but not including, this one.")],
     step: StepOption = "10min",
+    interval: Annotated[
+        bool, typer.Option("--interval", help="Add the limits of 95 % of observations.")
+    ] = False,
     datum: DatumOption = None,
     unit: UnitOption = "m",
     timezone: TimezoneOption = None,
@@ -66,7 +69,8 @@ def predict(
     zone = timezone or "UTC"
     span = predicting.Span(*checked_span(start, end, zone), checked_step(step))
     snapshot = _snapshot(store, version, archive)
-    prediction = predicting.predict(snapshot, find_station(snapshot, station), span, datum)
+    found = find_station(snapshot, station)
+    prediction = predicting.predict(snapshot, found, span, datum, interval=interval)
     _deliver(store, snapshot, prediction, unit, zone, archive, plot, format, output)
 
 

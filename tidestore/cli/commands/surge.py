@@ -42,7 +42,7 @@ def residuals(
     store: options.StoreOption = None,
 ) -> None:
     """List observed minus predicted heights."""
-    from tidestore.workflows.forecasts.forecast import in_unit
+    from tidestore.workflows.predictions.predict import in_unit
 
     zone = timezone or "UTC"
     samples, model, datum, heading = _record(store, version, station, start, end, unit, zone)
@@ -80,7 +80,7 @@ def skew(
     It is the highest level of the tidal cycle less the predicted high water, whenever it came.
     """
     from tidestore.surge.residuals import skew_surge_table
-    from tidestore.workflows.forecasts.forecast import in_unit
+    from tidestore.workflows.predictions.predict import in_unit
 
     zone = timezone or "UTC"
     samples, model, _, heading = _record(store, version, station, start, end, unit, zone)
@@ -153,8 +153,8 @@ def skill(
     It is fitted before --fit-end, or to two thirds of the record, and issued at every hour after.
     """
     from tidestore.times import checked_window
-    from tidestore.workflows.forecasts.forecast import Setting, fit_words, forecast_skill, in_unit
-    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.forecasts.forecast import Setting, fit_words, forecast_skill
+    from tidestore.workflows.predictions.predict import in_unit, station_words
     from tidestore.workflows.stations.finding import find_station
 
     snapshot, end = readable(store, version), checked_window(None, fit_end, timezone or "UTC")[1]
@@ -182,22 +182,15 @@ def _record(
     zone: str,
 ) -> tuple["Samples", "TideModel", str | None, str]:
     """The heights, the tide, their datum, and a heading that names them."""
-    from tidestore.times import checked_window, checked_zone
-    from tidestore.units import datum_words, length_symbol
+    from tidestore.times import checked_window
     from tidestore.workflows.forecasts.residuals import record_and_tide
-    from tidestore.workflows.predictions.predict import station_words
+    from tidestore.workflows.predictions.predict import scale_words, station_words
     from tidestore.workflows.stations.finding import find_station
 
     snapshot, window = readable(store, version), checked_window(start, end, zone)
     found = find_station(snapshot, station)
     samples, model, datum = record_and_tide(snapshot, found.station_id, window)
-    heights = f"Heights in {length_symbol(unit)} above {datum_words(datum)}"
-    return (
-        samples,
-        model,
-        datum,
-        f"{station_words(found)}\n{heights}; times in {checked_zone(zone)}.",
-    )
+    return samples, model, datum, f"{station_words(found)}\n{scale_words(unit, datum, zone)}"
 
 
 def _numbers(text: str) -> list[float]:

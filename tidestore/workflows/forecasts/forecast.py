@@ -13,8 +13,7 @@ from tidestore.surge.inputs import OWN, RESIDUAL, Inputs, Source, between, lates
 from tidestore.surge.residuals import hourly
 from tidestore.surge.weights import LEARNT_FROM, MOST_HOURS, USUAL_HOURS, checked_hours
 from tidestore.tables.snapshot import Snapshot
-from tidestore.times import DAY, HOUR, YEAR, Zone, checked_instant, checked_zone, to_timestamp
-from tidestore.units import datum_words, length_symbol, metres_per
+from tidestore.times import DAY, HOUR, YEAR, Zone, checked_instant, to_timestamp
 from tidestore.workflows.forecasts.forecasters import StationWeights, residual_inputs, weights_for
 from tidestore.workflows.forecasts.surge_inputs import (
     observed_inputs,
@@ -22,7 +21,13 @@ from tidestore.workflows.forecasts.surge_inputs import (
     record_ends,
     tide_by,
 )
-from tidestore.workflows.predictions.predict import chosen_datum, source_words, station_words
+from tidestore.workflows.predictions.predict import (
+    chosen_datum,
+    in_unit,
+    scale_words,
+    source_words,
+    station_words,
+)
 from tidestore.workflows.records.observed import required_samples
 from tidestore.workflows.stations.finding import Station
 
@@ -57,14 +62,17 @@ class Forecast:
     recent: pd.DataFrame
     """time and height_m of the observations that led up to it."""
 
+    def table(self, unit: str, timezone: Zone) -> pd.DataFrame:
+        """The heights in the user's unit and time zone."""
+        return in_unit(self.heights, unit, timezone)
+
     def heading(self, unit: str, timezone: Zone) -> str:
         """Whose heights these are, their issue time, and their unit, datum and zone."""
         return (
             f"{station_words(self.station)}\n"
             f"Forecast issued {to_timestamp(self.issued, timezone):%Y-%m-%d %H:%M}, "
             "with 95 % limits.\n"
-            f"Heights in {length_symbol(unit)} above {datum_words(self.datum)}; "
-            f"times in {checked_zone(timezone)}."
+            f"{scale_words(unit, self.datum, timezone)}"
         )
 
     def credit(self) -> str:
@@ -142,16 +150,6 @@ def fit_words(fitted: StationWeights) -> str:
         f"{to_timestamp(fitted.last):%Y-%m-%d}.\n"
         f"Inputs: {', '.join(dict.fromkeys(map(_words, sources)))}."
     )
-
-
-def in_unit(table: pd.DataFrame, unit: str = "m", timezone: Zone = "UTC") -> pd.DataFrame:
-    """A table with its lengths in the user's unit, which ends their names, and times in a zone."""
-    lengths = [name for name in table.columns if name.endswith("_m")]
-    times = table.select_dtypes("datetimetz").columns
-    return table.assign(
-        **{name: table[name] / metres_per(unit) for name in lengths},
-        **{name: table[name].dt.tz_convert(checked_zone(timezone)) for name in times},
-    ).rename(columns={name: name[:-1] + length_symbol(unit) for name in lengths})
 
 
 def _fitted(

@@ -1,5 +1,6 @@
 """Keep a forecast for good, reproduce it, and score it against what happened."""
 
+import shlex
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,9 @@ from tidestore.workflows.analyses.models import now, stored_model
 from tidestore.workflows.forecasts.forecast import LEVELS, Forecast
 from tidestore.workflows.forecasts.forecasters import stage_weights, stored_weights
 from tidestore.workflows.forecasts.surge_inputs import Tide
+from tidestore.workflows.predictions.verify import SAME_HEIGHT_M
 from tidestore.workflows.records.observed import read_samples
 from tidestore.workflows.stations.datums import rise_to_record
-
-# Another machine's BLAS rounds differently, but by far less than this.
-_SAME_HEIGHT_M = 1e-6
 
 
 def keep(tables: Tables, snapshot: Snapshot, forecast: Forecast, *, archive: bool) -> str:
@@ -66,7 +65,7 @@ def verify_forecasts(snapshot: Snapshot, station_id: str, *, by_lead: bool = Fal
     if not headers:
         raise InputError(
             f"{station_id} has no archived forecasts. Keep one:\n"
-            f"    tidestore forecast {station_id} --archive"
+            f"    tidestore forecast {shlex.quote(station_id)} --archive"
         )
     tides = {
         name: _tide(snapshot, station_id, name) for name in {h["analysis_id"] for h in headers}
@@ -85,7 +84,7 @@ def verify_forecasts(snapshot: Snapshot, station_id: str, *, by_lead: bool = Fal
     table.insert(
         1, "issue_time", pd.to_datetime([each["issue_time"] for each in headers], utc=True)
     )
-    table.insert(2, "reproduced", differences_m <= _SAME_HEIGHT_M)
+    table.insert(2, "reproduced", differences_m <= SAME_HEIGHT_M)
     return table
 
 

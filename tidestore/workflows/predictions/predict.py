@@ -1,5 +1,6 @@
 """Predict a station's heights, or its high and low waters, from its current analysis."""
 
+import shlex
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from tidestore.errors import InputError, TidestoreError, note
 from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
-from tidestore.times import Zone, checked_zone, to_index
+from tidestore.times import Zone, checked_zone, to_index, to_instants
 from tidestore.units import datum_words, length_symbol, metres_per
 from tidestore.workflows.analyses.analysis import Analysis, current_analysis
 from tidestore.workflows.analyses.models import stored_model
@@ -37,11 +38,12 @@ class Prediction:
     datum: str | None
     datum_offset_m: float
     heights: pd.DataFrame
-    """time (UTC) and height_m above the datum; in a tide table also kind and its labels."""
+    """time (UTC) and height_m above the datum; then a tide table's kind and labels, or if they
+    were asked for, a curve's lower_m and upper_m."""
 
     def table(self, unit: str = "m", timezone: Zone = "UTC") -> pd.DataFrame:
         """The heights in the user's unit and time zone."""
-        return local_heights(self.heights, unit, timezone)
+        return in_unit(self.heights, unit, timezone)
 
     def heading(self, unit: str = "m", timezone: Zone = "UTC") -> str:
         """Whose heights these are, and their unit, datum and zone."""
@@ -52,19 +54,27 @@ class Prediction:
         lines = [f"From analysis {self.analysis.analysis_id} ({self.analysis.method})."]
         if self.analysis.corrected and self.span.step is None:
             lines.append("High and low waters include shallow-water corrections.")
+        if "lower_m" in self.heights:
+            lines.append("95 % of observations should fall between lower and upper.")
         return "\n".join(filter(None, [*lines, source_words(self.station), "Not for navigation."]))
 
 
 def predict(
-    snapshot: Snapshot, station: Station, span: Span, datum: str | None = None
+    snapshot: Snapshot,
+    station: Station,
+    span: Span,
+    datum: str | None = None,
+    *,
+    interval: bool = False,
 ) -> Prediction:
     """Predict above `datum`; by default the station's chart datum, or else the model's own."""
     analysis = current_analysis(snapshot, station.station_id)
     model = stored_model(snapshot, analysis)
     datum, offset_m = chosen_datum(snapshot, station, analysis, model, datum)
-    return Prediction(
-        station, analysis, span, datum, offset_m, predicted_heights(model, span, offset_m)
-    )
+    heights = predicted_heights(model, span, offset_m)
+    if interval:
+        heights = _with_interval(heights, analysis, model)
+    return Prediction(station, analysis, span, datum, offset_m, heights)
 
 
 def predicted_heights(model: TideModel, span: Span, offset_m: float) -> pd.DataFrame:
@@ -82,13 +92,14 @@ def predicted_heights(model: TideModel, span: Span, offset_m: float) -> pd.DataF
     return pd.DataFrame({"time": to_index(instants), "height_m": heights_m}, copy=False)
 
 
-def local_heights(heights: pd.DataFrame, unit: str, timezone: Zone) -> pd.DataFrame:
-    """Put `time` in the user's zone, and `height_m` in their unit, which then ends its name."""
-    local = heights.assign(
-        time=heights["time"].dt.tz_convert(checked_zone(timezone)),
-        height_m=heights["height_m"] / metres_per(unit),
-    )
-    return local.rename(columns={"height_m": f"height_{length_symbol(unit)}"})
+def in_unit(table: pd.DataFrame, unit: str = "m", timezone: Zone = "UTC") -> pd.DataFrame:
+    """A table with its lengths in the user's unit, which ends their names, and times in a zone."""
+    lengths = [name for name in table.columns if name.endswith("_m")]
+    times = table.select_dtypes("datetimetz").columns
+    return table.assign(
+        **{name: table[name] / metres_per(unit) for name in lengths},
+        **{name: table[name].dt.tz_convert(checked_zone(timezone)) for name in times},
+    ).rename(columns={name: name[:-1] + length_symbol(unit) for name in lengths})
 
 
 def scale_words(unit: str, datum: str | None, timezone: Zone) -> str:
@@ -124,6 +135,22 @@ def chosen_datum(
     if datum is None:
         return _usual_datum(snapshot, station, analysis, model)
     return datum_name(datum), datum_offset(snapshot, analysis, model, datum)
+
+
+def _with_interval(heights: pd.DataFrame, analysis: Analysis, model: TideModel) -> pd.DataFrame:
+    from tidestore.predictor.model import Predictor
+    from tidestore.waters.corrected import uncorrected
+
+    if not isinstance(curve := uncorrected(model), Predictor):
+        raise InputError(
+            f"The {analysis.method} analysis of {analysis.station_id} has no prediction interval. "
+            "Leave the interval out, or fit a record by the default method, which gives one:\n"
+            f"    tidestore analyse {shlex.quote(analysis.station_id)}"
+        )
+    half_m = curve.spread.half_widths_m(to_instants(pd.DatetimeIndex(heights["time"])))
+    return heights.assign(
+        lower_m=heights["height_m"] - half_m, upper_m=heights["height_m"] + half_m
+    )
 
 
 def _usual_datum(

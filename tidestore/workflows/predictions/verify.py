@@ -20,7 +20,7 @@ from tidestore.workflows.records.turning_points import observing, turns_of_job
 from tidestore.workflows.stations.datums import record_zero, rise_to_record
 
 # Another machine's BLAS rounds differently, but by far less than this.
-_SAME_HEIGHT_M = 1e-6
+SAME_HEIGHT_M = 1e-6
 _SCORES = ["observation_count", "bias_m", "rms_m", "std_m", "time_bias_min", "time_rms_min"]
 
 
@@ -48,7 +48,7 @@ def _verified(snapshot: Snapshot, archived: Archived) -> dict[str, object]:
         "prediction_id": archived.prediction_id,
         "start_time": archived.start_time,
         "end_time": archived.end_time,
-        "reproduced": difference_m <= _SAME_HEIGHT_M,
+        "reproduced": difference_m <= SAME_HEIGHT_M,
         "largest_difference_m": difference_m,
         **dict.fromkeys(_SCORES, np.nan),
         **_scores(snapshot, archived, analysis, model),

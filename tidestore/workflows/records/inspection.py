@@ -69,9 +69,8 @@ def accept_findings(
 
 
 def _chosen(found: list[Finding], names: Sequence[str]) -> list[Finding]:
-    wanted = {
-        str(name).strip().casefold() for name in ([names] if isinstance(names, str) else names)
-    }
+    given = [names] if isinstance(names, str) else names
+    wanted = {str(name).strip().casefold() for name in given}
     if any(name.startswith("gap") for name in wanted):
         raise InputError("A gap has nothing to mend. Ingest the missing heights, if they exist.")
     known = {"all", *UNITS, *(each.finding_id.casefold() for each in found)}

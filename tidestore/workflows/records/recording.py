@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from tidestore.arrays import Mask
-from tidestore.errors import InputError
+from tidestore.errors import InputError, note
 from tidestore.formats.merging import FARTHEST_KM, common_datum, has_heights, merged
 from tidestore.formats.record import Record, rows_of
 from tidestore.formats.rows import COLUMNS, Rows
 from tidestore.formats.site import datum_symbol
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
-from tidestore.times import DAY, checked_instant, to_timestamp
+from tidestore.times import DAY, Window, checked_instant, to_timestamp
+from tidestore.workflows.records.observed import instants_of
 from tidestore.workflows.stations.finding import Station, distances_km
 
 
@@ -60,6 +61,8 @@ def stage_record(
             span = _neighbourhood(new, before)
             counts[table] = _stage_rows(transaction, snapshot, table, station_id, new, span)
     if any(counts.get("observations", ())):
+        if before:
+            _remark_on_mends(snapshot, station_id, rows_of(record, "observations"), before)
         # Turning points found in the old observations are found again when they are needed.
         detected = {"station_id": station_id, "origin": "detected"}
         transaction.replace("turning_points", None, where=detected)
@@ -74,6 +77,35 @@ def stage_record(
             "records", summary | {"record_version": before.get("record_version", 0) + 1}
         )
     return Ingested(station_id, record, *map(sum, zip((0, 0, 0), *counts.values(), strict=True)))
+
+
+def _remark_on_mends(
+    snapshot: Snapshot, station_id: str, new: Rows, before: Mapping[str, Any]
+) -> None:
+    """Say so if the new rows overwrite accepted findings, or carry on from where one ends."""
+    where = {"station_id": station_id}
+    mends = snapshot.read("accepted_findings", where=where)
+    if not len(mends) or not len(new):
+        return
+    span = int(new.instants[0]), int(new.instants[-1]) + 1
+    old = _stored_rows(snapshot, "observations", where, span)
+    differing = new.instants[~_compared(old, new)[1]]
+    firsts, lasts = instants_of(mends["start_time"]), instants_of(mends["end_time"])
+    names = np.array(mends["finding_id"].to_pylist())
+    undone = np.searchsorted(differing, lasts, "right") > np.searchsorted(differing, firsts)
+    if undone.any():
+        note(
+            f"These heights overwrite {undone.sum():,} finding(s) that were mended at "
+            f"{station_id}, such as {names[undone][0]}. If the source still has those faults, "
+            f"they are back: inspect the record again, or restore version {snapshot.version}."
+        )
+    end = checked_instant(before["end_time"])
+    ongoing = np.isin(mends["kind"], ["step", "clock"]) & (lasts > end - DAY) & ~undone
+    if ongoing.any() and new.instants[-1] > end:
+        note(
+            f"{names[ongoing][0]} was mended up to the end of the record of {station_id}, and the "
+            "new heights are not. Unless the gauge has been put right, inspect the record again."
+        )
 
 
 def _extent(record: Record, before: Mapping[str, Any]) -> dict[str, Any]:
@@ -142,8 +174,7 @@ def _stage_rows(
     if table == "turning_points":
         where["origin"] = "ingested"
     start, end = span or (None, None)
-    columns = ["time", *COLUMNS[table]]
-    old = Rows.from_arrow(table, snapshot.read(table, where, start=start, end=end, columns=columns))
+    old = _stored_rows(snapshot, table, where, (start, end))
     if span and table != "turning_points":
         # Most of a file that comes again is the same, and merging it would double the memory.
         same = _compared(old, new)[1]
@@ -159,6 +190,12 @@ def _stage_rows(
     elif not same.all():
         transaction.upsert(table, (rows.take(~same) if same.any() else rows).for_store() | where)
     return int((~known).sum()), int((known & ~same).sum()), removed
+
+
+def _stored_rows(snapshot: Snapshot, table: str, where: Mapping[str, str], span: Window) -> Rows:
+    columns = ["time", *COLUMNS[table]]
+    rows = snapshot.read(table, where, start=span[0], end=span[1], columns=columns)
+    return Rows.from_arrow(table, rows)
 
 
 def _compared(old: Rows, new: Rows) -> tuple[Mask, Mask]:
