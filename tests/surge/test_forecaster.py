@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tidestore as ts
-from tests.surge.seas import coast, markov
+from tests.surge.seas import coast, markov, sea
 from tests.synthetic import tide
 from tidestore.surge.forecaster import fit_forecast
 from tidestore.surge.inputs import weather_inputs
@@ -100,3 +100,26 @@ def test_money_point_beats_the_tide_and_persistence_from_6_to_48_hours(gauge, re
     skill = skill[skill["lead_h"] >= 6]
     assert len(skill) == 43
     assert (skill["rms_m"] < 0.95 * skill[["tide_rms_m", "persistence_rms_m"]].min(axis=1)).all()
+
+
+def test_the_interval_holds_in_storms_too(gauge):
+    heights = gauge("cuxhaven", "2000", "2005")
+    forecaster = ts.fit_forecast(heights[:"2002"], hours=6)
+    residual = (heights - forecaster.model.predict(heights.index))["2003":]
+    inside = []
+    for issued in residual.diff().abs().nlargest(60).index:
+        lately = heights[issued - pd.Timedelta(days=31) : issued]
+        coming = forecaster.forecast(lately).set_index("time")
+        inside += list(heights[coming.index].between(coming["lower_m"], coming["upper_m"]))
+    assert np.mean(inside) > 0.85
+
+
+def test_the_interval_widens_when_the_level_starts_to_leap():
+    heights = sea(120, spread_m=0.06, noise_m=0.005)
+    forecaster = ts.fit_forecast(heights.iloc[:-24])
+    storm = heights + np.r_[np.zeros(len(heights) - 6), 0.2 * np.arange(1, 7)]
+    calm, rough = (
+        forecaster.forecast(each).eval("upper_m - lower_m").to_numpy() for each in (heights, storm)
+    )
+    assert rough[0] > 0.3 > 3 * calm[0]
+    assert rough[-1] / calm[-1] < rough[0] / calm[0] / 3

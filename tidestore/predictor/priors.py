@@ -22,7 +22,7 @@ _ROUGHNESS = {1: (2, 0.4, 0.12, 0.06, 0.01), 2: (2, 0.3, 0.1, 0.025, 0.008)}
 _ANNUAL_CHANGE = {1: 0.008, 2: 0.004}
 _COMPOUND_AGE_DAYS = 0.5
 _SOLAR_LINES_MM = {  # at −2 to 2 cycles a year from S1, S2, S3 and S4
-    1: (0.8, 2, 5, 2, 0.8),
+    1: (0.8, 2, 3, 2, 0.8),
     2: (0.8, 1.6, 4, 1.6, 1.2),
     3: (0.9, 3, 3, 3, 0.9),
     4: (0.8, 1.1, 2.2, 1.1, 0.8),
@@ -147,8 +147,13 @@ def _solar(species: int, setting: Setting) -> Iterator[Term]:
     """Lines that the Sun's heat makes, through sea breezes, air pressure and the gauge itself."""
     if species in _SOLAR_LINES_MM:
         lines = Lines.of([(species, species, n - species, 0, 0) for n in range(-2, 3)])
-        tidal = np.abs(setting.linear.lines[2].amplitudes_at(lines.keys))
-        sizes = np.hypot(np.array(_SOLAR_LINES_MM[species]) / 1000, 0.04 * tidal * [0, 0, 1, 0, 0])
+        diurnal, semidiurnal = setting.linear.lines[1], setting.linear.lines[2]
+        sizes = np.array(_SOLAR_LINES_MM[species]) / 1000
+        # A basin that magnifies the Moon's tides magnifies the air's too.
+        if species == 1:
+            sizes[2] = hypot(sizes[2], 0.025 * diurnal.size, 0.003 * semidiurnal.size)
+        elif species == 2:
+            sizes[2] = hypot(sizes[2], 0.04 * abs(semidiurnal.amplitudes_at(lines.keys)[2]))
         yield Term("solar", lines * sizes, 1.0, orders=(), looseness=1)
 
 

@@ -89,7 +89,7 @@ def _expected_cusp(band: Band, setting: Setting, tide: Lines) -> Floats:
     share = band.window.spacing / band.window.fullness
     if band.species == 0:
         return 1e-3 * share * (band.offsets**2 + 0.004**2) ** -0.6
-    depth = 0.1 if band.species > 2 else 0.008 * np.hypot(1, setting.quadratic / 0.05)
+    depth = 0.1 if band.species > 2 else 0.012 * np.hypot(1, setting.quadratic / 0.05)
     tide = tide[np.argsort(-np.abs(tide.amplitudes))[:12]]
     width = np.hypot(0.033, band.window.spacing / 2)
     shapes = width / np.pi / (width**2 + (band.offsets - tide.offsets[:, None]) ** 2)

@@ -39,7 +39,7 @@ class Outlook:
         """time, lead_h, tide_m, surge_m, their sum height_m, and its limits lower_m, upper_m."""
         leads_h, known_h = (instants - self.observed) / HOUR, np.arange(self.weights.hours + 1)
         surge = np.interp(leads_h, known_h, [self.values[0], *self.weights.surges_m(self.values)])
-        half_widths = np.interp(leads_h, known_h[1:], self.weights.half_widths_m)
+        half_widths = np.interp(leads_h, known_h[1:], self.weights.margins_m(self.values))
         tide_m = tide.heights_at(instants)
         return pd.DataFrame(
             {
@@ -92,7 +92,7 @@ def skill_table(weights: Weights, inputs: Inputs, after: int) -> pd.DataFrame:
                 mean((outcomes - latest(inputs[OWN], issues)[:, None]) ** 2)
             ),
             "variance_removed": 1 - mean(errors**2) / mean(outcomes**2),
-            "coverage": mean(np.abs(errors) <= weights.half_widths_m),
+            "coverage": mean(np.abs(errors) <= weights.margins_m(values)),
         }
     )
     return table.query("forecast_count > 0").reset_index(drop=True)

@@ -27,6 +27,10 @@ _RIDGES = np.logspace(0.5, 4.5, 9)
 _UNSEEN_DAYS = 30.0
 _PERSISTENCE_H = 60.0
 
+# The first terms are the residual's last hours. While it changes in an hour by more than this share
+# of the first lead's half width, errors grow in proportion, for about as long as a storm lasts.
+_LAST_HOURS, _QUIET_SHARE, _STORM_H = 6, 0.8, 24.0
+
 
 @dataclass(frozen=True, eq=False)
 class Weights:
@@ -37,7 +41,7 @@ class Weights:
     """A row for each term, and a column for each lead."""
     constants_m: Floats
     half_widths_m: Floats
-    """Half of the 95 % interval at each lead."""
+    """Half of the 95 % interval at each lead, in ordinary weather."""
 
     @property
     def hours(self) -> int:
@@ -46,6 +50,13 @@ class Weights:
     def surges_m(self, values: Floats) -> Floats:
         """The residual at each lead, from the terms' values at one issue time or at many."""
         return self.constants_m + values @ self.matrix
+
+    def margins_m(self, values: Floats) -> Floats:
+        """Half of the 95 % interval at each lead, which is wider while the sea is unquiet."""
+        changes_m = np.sqrt((np.diff(values[..., :_LAST_HOURS]) ** 2).mean(axis=-1, keepdims=True))
+        unrest = changes_m / (_QUIET_SHARE * self.half_widths_m[0] + 1e-4)
+        lasting = np.exp(-np.arange(self.hours) / _STORM_H)
+        return np.asarray(self.half_widths_m * (1 + np.maximum(unrest - 1, 0) * lasting))
 
     def table(self) -> pd.DataFrame:
         """One row for each term and lead. A weight is in metres per unit of its quantity."""
