@@ -448,8 +448,8 @@ class Store:
         return (
             f"Store at {self.path}, version {snapshot.version}"
             f"{'' if self._past is None else ' (read-only)'}\n"
-            f"{counted(stations, 'station')}: {records:,} with a record, {analysed:,} with a model; "
-            f"{counted(archived, 'archived prediction')}"
+            f"{counted(stations, 'station')}: {records:,} with a record, "
+            f"{analysed:,} with a model; {counted(archived, 'archived prediction')}"
         )
 
     def _predicted(
