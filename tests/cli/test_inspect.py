@@ -79,7 +79,7 @@ def test_ingesting_mended_faults_again_is_remarked_on(store):
     assert not any("mended" in each for each in notes)
     with collected_notes() as notes:
         store.ingest("port", FAULTY.iloc[:1000])
-    assert any("overwrite 1 finding(s)" in each and "spike-" in each for each in notes)
+    assert any("overwrite 1 mended finding" in each and "spike-" in each for each in notes)
 
 
 def test_heights_that_carry_on_from_a_mended_step_are_remarked_on(store):

@@ -14,7 +14,10 @@ from tidestore.times import Times, to_instants
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Predictor(TideModel):
-    """A tide as a mean level and some thousands of spectral lines, of which a few have names."""
+    """A tide as a mean level and some thousands of spectral lines, of which a few have names.
+
+    `residual_rms_m` is the RMS of observed minus fitted heights, weather included.
+    """
 
     lines: Lines
     mean_m: float

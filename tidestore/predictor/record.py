@@ -6,6 +6,7 @@ from tidestore.arrays import Floats, Instants
 from tidestore.errors import InputError, note
 from tidestore.samples import Samples
 from tidestore.times import DAY, HOUR, MINUTE, YEAR, to_timestamp
+from tidestore.words import counted
 
 _CELL = 30 * MINUTE
 _FEWEST_DAYS, _FEWEST_HOURS = 2, 24
@@ -20,7 +21,7 @@ def check_sampling(samples: Samples) -> None:
     hours = 1 + np.count_nonzero(np.diff(samples.instants // HOUR))
     if samples.span_days < _FEWEST_DAYS - 1 / 12 or hours < _FEWEST_HOURS:
         raise InputError(
-            f"The record is too short: {len(samples):,} sample(s) over "
+            f"The record is too short: {counted(len(samples), 'sample')} over "
             f"{24 * samples.span_days:,.1f} hours. A fit needs {_FEWEST_DAYS} days, with samples "
             f"in {_FEWEST_HOURS} different hours; 15 days or more give a good one."
         )

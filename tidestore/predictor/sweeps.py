@@ -22,6 +22,7 @@ from tidestore.times import DAY
 _LARGEST_FIRST = (2, 1, 4, 6, 3, 5, *range(7, HIGHEST_SPECIES + 1))
 _MOST_SWEEPS = 12
 _PLAIN_LOG_ODDS = 5  # against a tide being synthetic, before its record is read
+_HOPELESS_LOG_ODDS = 80  # beyond which the plain account is not tried again
 
 
 class Sweeps:
@@ -36,6 +37,7 @@ class Sweeps:
         highest = 4 if a_day == 4 else max(0.75 * a_day, 6)
         self._species = [species for species in _LARGEST_FIRST if species <= highest]
         self._plain = False
+        self._natural: set[int] = set()
         self._parts: dict[int, Floats] = {}
         self.estimates = dict.fromkeys(range(HIGHEST_SPECIES + 1), Estimate())
         self.residual = samples.heights_m.copy()
@@ -83,12 +85,14 @@ class Sweeps:
             return
         ranked = [line for line in self._ranked if line.species == species]
         estimate = fit_species(band, left, setting, ranked, earlier)
-        if species in (1, 2) or (species and self._plain):
+        if (species in (1, 2) and species not in self._natural) or (species and self._plain):
             rival = plain_fit(band, ranked)
             # Once one species has proved to be plain, the others probably are.
             handicap = -_PLAIN_LOG_ODDS if self._plain else _PLAIN_LOG_ODDS
             if rival.log_evidence > estimate.log_evidence + handicap:
                 estimate, self._plain = rival, True
+            elif rival.log_evidence < estimate.log_evidence - _HOPELESS_LOG_ODDS:
+                self._natural.add(species)
         self._adopt(species, estimate)
 
     def _setting(self, window: Window, residual: Floats) -> Setting:

@@ -12,6 +12,7 @@ from tidestore.surge.inputs import OWN, Inputs, lagged, latest
 from tidestore.surge.residuals import hourly
 from tidestore.surge.weights import Weights, outcomes_of
 from tidestore.times import HOUR, to_index, to_timestamp
+from tidestore.words import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,9 @@ def forecast_instants(issued: int, hours: int, step: int) -> Instants:
     """The round times after the issue time, up to `hours` ahead."""
     instants = np.arange(issued // step * step + step, issued + hours * HOUR + 1, step)
     if not len(instants):
-        raise InputError(f"The step is longer than the forecast's {hours} hour(s). Shorten it.")
+        raise InputError(
+            f"The step is longer than the forecast's {counted(hours, 'hour')}. Shorten it."
+        )
     return instants
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from tidestore.arrays import Floats, Instants, Mask
 from tidestore.errors import InputError
-from tidestore.model import TideModel
+from tidestore.model import TideModel, checked_model
 from tidestore.samples import Samples, checked_series
 from tidestore.times import DAY, HOUR, to_index, to_instants
 
@@ -39,9 +39,9 @@ def skew_surges(heights: pd.Series, model: TideModel) -> pd.DataFrame:
     """The highest level of each tidal cycle, less the predicted high water, whenever it came.
 
     A surge that only hurries the tide leaves a large residual but no skew surge. The columns are
-    time, predicted_m, observed_time, observed_m and skew_surge_m. Cycles with a gap are left out.
+    time, tide_m, observed_time, height_m and skew_surge_m. Cycles with a gap are left out.
     """
-    surges = skew_surge_table(checked_series(heights), model)
+    surges = skew_surge_table(checked_series(heights), checked_model(model))
     zone = pd.DatetimeIndex(heights.index).tz
     return surges.assign(**{t: surges[t].dt.tz_convert(zone) for t in ("time", "observed_time")})
 
@@ -65,9 +65,9 @@ def skew_surge_table(samples: Samples, model: TideModel) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "time": to_index(times[highs]).round("min"),
-            "predicted_m": predicted_m,
+            "tide_m": predicted_m,
             "observed_time": to_index(peak_times.astype(np.int64)).round("min"),
-            "observed_m": observed_m,
+            "height_m": observed_m,
             "skew_surge_m": observed_m - predicted_m,
         }
     )

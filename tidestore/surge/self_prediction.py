@@ -8,7 +8,7 @@ import pandas as pd
 from tidestore.arrays import Floats
 from tidestore.errors import InputError
 from tidestore.least_squares import normal_equations, solve
-from tidestore.model import TideModel
+from tidestore.model import TideModel, checked_model
 from tidestore.samples import Samples, checked_series
 from tidestore.surge.residuals import bridged, hourly, residual_of
 from tidestore.times import DAY, HOUR
@@ -34,7 +34,8 @@ def self_prediction(
     multiples of the lead τ. The filter reaches three days ahead, so this describes a record; it
     is no forecast. Leads that the record is too short to show are left out.
     """
-    return self_prediction_table(residual_of(hourly(checked_series(heights)), model), leads_h, lags)
+    residual = residual_of(hourly(checked_series(heights)), checked_model(model))
+    return self_prediction_table(residual, leads_h, lags)
 
 
 def self_prediction_table(

@@ -13,6 +13,7 @@ from tidestore.surge.inputs import OWN, Inputs, Term, lagged, terms_of
 from tidestore.surge.residuals import bridged, hourly
 from tidestore.threads import one_blas_thread
 from tidestore.times import DAY, HOUR, YEAR
+from tidestore.words import counted
 
 VERSION = 1
 """Raised when a release changes what `fit_weights` computes."""
@@ -90,9 +91,9 @@ def fit_weights(inputs: Inputs, hours: int) -> Weights:
     whole = np.isfinite(values).all(axis=1) & np.isfinite(outcomes).all(axis=1)
     if whole.sum() < _FEWEST_ISSUES:
         raise InputError(
-            f"There is too little record to learn the surge from: {whole.sum()} hour(s) with every "
-            f"input and {hours} unbroken hours to follow. A forecast needs {_FEWEST_ISSUES}; "
-            "a year gives a good one."
+            f"There is too little record to learn the surge from: {counted(whole.sum(), 'hour')} "
+            f"with every input and {hours} unbroken hours to follow. A forecast needs "
+            f"{_FEWEST_ISSUES}; a year gives a good one."
         )
     values, outcomes = values[whole], outcomes[whole]
     centres, means = values.mean(axis=0), outcomes.mean(axis=0)

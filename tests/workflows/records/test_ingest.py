@@ -186,7 +186,7 @@ def test_the_command_says_what_it_did(run, saved):
     path = saved("time,height\n2021-03-12 00:00,10\n")
     assert "--timezone" in run("ingest", path, fails=True).stderr
     options = ["--station", "o'pier", "--unit", "ft", "--timezone", "+01:00", "--datum", "MLLW"]
-    assert "o'pier: 1 row(s) added" in run("ingest", path, *options).stderr
+    assert "o'pier: 1 row added" in run("ingest", path, *options).stderr
     assert "Nothing changed" in run("ingest", "*.txt", *options).stderr
     query = "select height_m, datum from observations join records using (station_id)"
     assert run("sql", query, "--format", "csv").stdout.split() == ["height_m,datum", "3.048,MLLW"]

@@ -7,7 +7,7 @@ import typer
 
 from tidestore.cli import options
 from tidestore.cli.opening import readable, store_of, writable
-from tidestore.cli.output import chosen_format, say, show
+from tidestore.cli.output import chosen_format, say, show, working
 from tidestore.errors import InputError
 
 if TYPE_CHECKING:
@@ -80,7 +80,8 @@ def forecast(
     )
     snapshot = readable(store, version)
     found = find_station(snapshot, station)
-    made = forecasting.forecast(snapshot, found, setting, issue, checked_step(step), datum)
+    with working("Forecasting"):
+        made = forecasting.forecast(snapshot, found, setting, issue, checked_step(step), datum)
     table = made.table(unit, zone)
     if tables is not None:
         forecast_id = keep(tables, snapshot, made, archive=archive)
@@ -97,9 +98,9 @@ def forecast(
 def _plot(made: "Forecast", unit: str, zone: str, path: Path) -> None:
     from tidestore.charts.forecast import plot_forecast
     from tidestore.charts.style import chart_file
-    from tidestore.workflows.predictions.predict import in_unit
+    from tidestore.workflows.predictions.predict import localised
 
-    observed = in_unit(made.recent, unit, zone).set_index("time").iloc[:, 0]
+    observed = localised(made.recent, unit, zone).set_index("time").iloc[:, 0]
     with chart_file(path) as figure:
         table, ax = made.table(unit, zone), figure.add_subplot()
         plot_forecast(table, observed, datum=made.datum, title=made.station.name, ax=ax)

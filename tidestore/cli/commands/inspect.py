@@ -8,6 +8,7 @@ from tidestore.cli import options
 from tidestore.cli.opening import readable, writable
 from tidestore.cli.output import chosen_format, progress_bar, say, show
 from tidestore.errors import InputError, choice
+from tidestore.words import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,8 +23,8 @@ _MOST_SHOWN = {"gap": 10, "spike": 20, "flat": 20}
 @app.command(
     epilog=options.example(
         "inspect mayport --plot faults.png",
-        "inspect honolulu --years",
-        'inspect honolulu --accept clock -m "Hawaiian time was UTC-10:30 until 1947"',
+        "inspect mayport --years",
+        'inspect mayport --accept spike,flat -m "Checked against the logbook"',
     )
 )
 def inspect(
@@ -69,7 +70,7 @@ def inspect(
     Nothing is changed without --accept.
     """
     from tidestore.times import checked_window
-    from tidestore.workflows.predictions.predict import in_unit, station_words
+    from tidestore.workflows.predictions.predict import localised, station_words
     from tidestore.workflows.records import inspection as inspecting
     from tidestore.workflows.stations.finding import find_station
 
@@ -87,7 +88,7 @@ def inspect(
         with progress_bar() as progress:
             done = inspecting.accept_findings(tables, station, window, acceptance, progress)
         say(_outcome(len(done), before, tables.version))
-        show(in_unit(done, "m", zone), format, output)
+        show(localised(done, "m", zone), format, output)
         return
     if size is not None or move_earlier or message:
         raise InputError("--size, --move-earlier and --message go with --accept. Name a finding.")
@@ -103,7 +104,7 @@ def inspect(
             plot_inspection(inspection, title=found.name, ax=figure.add_subplot())
     brief = output is None and chosen_format(format, output) is options.Format.table
     table, footing = (inspection.years, None) if years else _findings(inspection, kind, brief)
-    show(in_unit(table, "m", zone), format, output, heading=station_words(found), footing=footing)
+    show(localised(table, "m", zone), format, output, heading=station_words(found), footing=footing)
 
 
 def _findings(
@@ -136,6 +137,6 @@ def _outcome(count: int, before: int, after: int) -> str:
     if not count:
         return "There is no such finding to mend, so nothing was changed."
     return (
-        f"Mended {count:,} finding(s) as version {after}. Version {before} holds the record as it "
-        "was.\n`tidestore status` shows what is now out of date."
+        f"Mended {counted(count, 'finding')} as version {after}. Version {before} holds the "
+        "record as it was.\n`tidestore status` shows what is now out of date."
     )

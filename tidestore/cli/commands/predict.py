@@ -26,6 +26,7 @@ from tidestore.cli.options import (
 )
 from tidestore.cli.output import for_people, say, show
 from tidestore.errors import InputError
+from tidestore.words import counted
 
 if TYPE_CHECKING:
     from tidestore.tables.snapshot import Snapshot
@@ -143,7 +144,7 @@ def _deliver(
         _plot(snapshot, prediction, unit, zone, plot)
     if output is not None and output.suffix.lower() in exports.WRITERS:
         exports.export_prediction(prediction, table, output)
-        say(f"{heading}\n{footing}\nWrote {len(table):,} row(s) to {output}.")
+        say(f"{heading}\n{footing}\nWrote {counted(len(table), 'row')} to {output}.")
         return
     if not for_people(format, output):
         table = table.assign(station_id=prediction.station.station_id, datum=prediction.datum)

@@ -13,7 +13,7 @@ from tidestore.cli.commands.forecast import (
     WeatherOption,
 )
 from tidestore.cli.opening import readable
-from tidestore.cli.output import show
+from tidestore.cli.output import show, working
 from tidestore.errors import InputError
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def residuals(
     store: options.StoreOption = None,
 ) -> None:
     """List observed minus predicted heights."""
-    from tidestore.workflows.predictions.predict import in_unit
+    from tidestore.workflows.predictions.predict import localised
 
     zone = timezone or "UTC"
     samples, model, datum, heading = _record(store, version, station, start, end, unit, zone)
@@ -57,7 +57,7 @@ def residuals(
             heights = samples.series().tz_convert(checked_zone(zone))
             name = heading.splitlines()[0]
             plot_record(heights, model, datum=datum, title=name, ax=figure.add_subplot())
-    show(in_unit(table, unit, zone), format, output, heading=heading)
+    show(localised(table, unit, zone), format, output, heading=heading)
 
 
 @app.command(epilog=options.example("surge skew mayport --largest 5"))
@@ -80,13 +80,13 @@ def skew(
     It is the highest level of the tidal cycle less the predicted high water, whenever it came.
     """
     from tidestore.surge.residuals import skew_surge_table
-    from tidestore.workflows.predictions.predict import in_unit
+    from tidestore.workflows.predictions.predict import localised
 
     zone = timezone or "UTC"
     samples, model, _, heading = _record(store, version, station, start, end, unit, zone)
     table = skew_surge_table(samples, model)
     table = table if largest is None else table.nlargest(largest, "skew_surge_m")
-    show(in_unit(table, unit, zone), format, output, heading=heading)
+    show(localised(table, unit, zone), format, output, heading=heading)
 
 
 @app.command(
@@ -154,14 +154,15 @@ def skill(
     """
     from tidestore.times import checked_window
     from tidestore.workflows.forecasts.forecast import Setting, fit_words, forecast_skill
-    from tidestore.workflows.predictions.predict import in_unit, station_words
+    from tidestore.workflows.predictions.predict import localised, station_words
     from tidestore.workflows.stations.finding import find_station
 
     snapshot, end = readable(store, version), checked_window(None, fit_end, timezone or "UTC")[1]
     found = find_station(snapshot, station)
     setting = Setting(hours=hours, weather=weather, neighbours=neighbours or (), fit_end=end)
-    errors, fitted = forecast_skill(snapshot, found.station_id, setting)
-    table = in_unit(errors, unit)
+    with working("Testing the forecast"):
+        errors, fitted = forecast_skill(snapshot, found.station_id, setting)
+    table = localised(errors, unit)
     if plot is not None:
         from tidestore.charts.forecast import plot_skill
         from tidestore.charts.style import chart_file

@@ -16,6 +16,7 @@ from tidestore.cli.options import (
 )
 from tidestore.cli.output import chosen_format, say, show
 from tidestore.errors import InputError, StoreError
+from tidestore.words import counted
 
 app = typer.Typer()
 
@@ -66,7 +67,7 @@ def verify(
             print()
             show(second, decimals=_DECIMALS, hide_empty=True)
         else:
-            say(f"There are also {len(second):,} archived forecast(s): --forecasts lists them.")
+            say(f"It also has {counted(len(second), 'archived forecast')}: see --forecasts.")
     if not all(table["reproduced"].all() for table in tables if "reproduced" in table):
         raise StoreError(
             "Not everything archived can be reproduced from its lineage. The archived heights "

@@ -23,7 +23,7 @@ from tidestore.workflows.forecasts.surge_inputs import (
 )
 from tidestore.workflows.predictions.predict import (
     chosen_datum,
-    in_unit,
+    localised,
     scale_words,
     source_words,
     station_words,
@@ -64,7 +64,7 @@ class Forecast:
 
     def table(self, unit: str, timezone: Zone) -> pd.DataFrame:
         """The heights in the user's unit and time zone."""
-        return in_unit(self.heights, unit, timezone)
+        return localised(self.heights, unit, timezone)
 
     def heading(self, unit: str, timezone: Zone) -> str:
         """Whose heights these are, their issue time, and their unit, datum and zone."""

@@ -25,7 +25,7 @@ from tidestore.workflows.ocean.runs import Run, note_if_stale
 from tidestore.workflows.predictions.exports import WRITERS
 from tidestore.workflows.predictions.predict import (
     Span,
-    in_unit,
+    localised,
     predicted_heights,
     scale_words,
 )
@@ -61,7 +61,7 @@ class PointTide:
 
     def table(self, span: Span, unit: str, zone: Zone) -> pd.DataFrame:
         """Its curve or its tide table, in the user's unit and time zone."""
-        return in_unit(predicted_heights(self.model, span, 0.0), unit, zone)
+        return localised(predicted_heights(self.model, span, 0.0), unit, zone)
 
     def draw(self, span: Span, unit: str, zone: Zone, ax: "Axes") -> None:
         """The curve, with its turning points."""

@@ -10,7 +10,7 @@ from tidestore.errors import InputError, TidestoreError, note
 from tidestore.model import TideModel
 from tidestore.tables.snapshot import Snapshot
 from tidestore.times import Zone, checked_zone, to_index, to_instants
-from tidestore.units import datum_words, length_symbol, metres_per
+from tidestore.units import datum_words, in_unit, length_symbol
 from tidestore.workflows.analyses.analysis import Analysis, current_analysis
 from tidestore.workflows.analyses.models import stored_model
 from tidestore.workflows.stations.datums import datum_name, datum_offset
@@ -43,7 +43,7 @@ class Prediction:
 
     def table(self, unit: str = "m", timezone: Zone = "UTC") -> pd.DataFrame:
         """The heights in the user's unit and time zone."""
-        return in_unit(self.heights, unit, timezone)
+        return localised(self.heights, unit, timezone)
 
     def heading(self, unit: str = "m", timezone: Zone = "UTC") -> str:
         """Whose heights these are, and their unit, datum and zone."""
@@ -92,14 +92,10 @@ def predicted_heights(model: TideModel, span: Span, offset_m: float) -> pd.DataF
     return pd.DataFrame({"time": to_index(instants), "height_m": heights_m}, copy=False)
 
 
-def in_unit(table: pd.DataFrame, unit: str = "m", timezone: Zone = "UTC") -> pd.DataFrame:
+def localised(table: pd.DataFrame, unit: str = "m", timezone: Zone = "UTC") -> pd.DataFrame:
     """A table with its lengths in the user's unit, which ends their names, and times in a zone."""
-    lengths = [name for name in table.columns if name.endswith("_m")]
-    times = table.select_dtypes("datetimetz").columns
-    return table.assign(
-        **{name: table[name] / metres_per(unit) for name in lengths},
-        **{name: table[name].dt.tz_convert(checked_zone(timezone)) for name in times},
-    ).rename(columns={name: name[:-1] + length_symbol(unit) for name in lengths})
+    zone, times = checked_zone(timezone), table.select_dtypes("datetimetz").columns
+    return in_unit(table, unit).assign(**{name: table[name].dt.tz_convert(zone) for name in times})
 
 
 def scale_words(unit: str, datum: str | None, timezone: Zone) -> str:

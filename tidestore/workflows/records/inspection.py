@@ -17,6 +17,7 @@ from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.times import MINUTE, Window, to_timestamp
+from tidestore.words import counted
 from tidestore.workflows.records.observed import required_samples
 from tidestore.workflows.stations.finding import find_station
 
@@ -56,7 +57,7 @@ def accept_findings(
     done = findings_table(mends).assign(finding_id=[each.finding_id for each in chosen])
     if not mends:
         return done
-    message = acceptance.message or f"Accept {len(mends)} finding(s) at {station_id}"
+    message = acceptance.message or f"Accept {counted(len(mends), 'finding')} at {station_id}"
     transaction, where = tables.transaction(message, base=snapshot), {"station_id": station_id}
     [record] = snapshot.read("records", where=where).to_pylist()
     record |= _stage_mended(transaction, snapshot, station_id, mends)
@@ -147,7 +148,5 @@ def _mended(rows: Rows, mends: list[Finding]) -> Rows:
     order = np.lexsort((instants != rows.instants, flags, instants))
     kept = order[np.unique(instants[order], return_index=True)[1]]
     if len(kept) < len(rows):
-        note(
-            f"{len(rows) - len(kept):,} row(s) came to share a time with another, and were dropped."
-        )
+        note(f"Dropped {counted(len(rows) - len(kept), 'row')} that came to share another's time.")
     return Rows(instants, {"height_m": heights_m, "flag": flags}).take(kept)

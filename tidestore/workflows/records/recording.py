@@ -15,6 +15,7 @@ from tidestore.formats.site import datum_symbol
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
 from tidestore.times import DAY, Window, checked_instant, to_timestamp
+from tidestore.words import counted
 from tidestore.workflows.records.observed import instants_of
 from tidestore.workflows.stations.finding import Station, distances_km
 
@@ -33,7 +34,7 @@ class Ingested:
 
     def __str__(self) -> str:
         counts = {"added": self.added, "changed": self.changed, "removed": self.removed}
-        done = ", ".join(f"{count:,} row(s) {what}" for what, count in counts.items() if count)
+        done = ", ".join(f"{counted(n, 'row')} {what}" for what, n in counts.items() if n)
         facts = repr(self.record).partition("\n")[2]
         return f"{self.station_id}: {done or 'no new rows'}\n{facts}"
 
@@ -95,7 +96,7 @@ def _remark_on_mends(
     undone = np.searchsorted(differing, lasts, "right") > np.searchsorted(differing, firsts)
     if undone.any():
         note(
-            f"These heights overwrite {undone.sum():,} finding(s) that were mended at "
+            f"These heights overwrite {counted(undone.sum(), 'mended finding')} at "
             f"{station_id}, such as {names[undone][0]}. If the source still has those faults, "
             f"they are back: inspect the record again, or restore version {snapshot.version}."
         )
