@@ -1,10 +1,11 @@
 """How tidestore refuses, and how it remarks on what it did not refuse."""
 
+import contextlib
 import difflib
+import os
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -32,7 +33,7 @@ class TidestoreWarning(UserWarning):
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
-@contextmanager
+@contextlib.contextmanager
 def collected_notes() -> Iterator[list[str]]:
     """Gather this thread's notes in a list, in place of warning of them."""
     notes: list[str] = []
@@ -48,9 +49,10 @@ def note(text: str) -> None:
     if (notes := _collected.get()) is not None:
         notes.append(text)
         return
-    package = str(Path(__file__).parent)
+    # A decorator made from a context manager puts contextlib between us and the user.
+    ours = (f"{Path(__file__).parent}{os.sep}", contextlib.__file__)
     frame, level = sys._getframe(), 1
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(ours):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, TidestoreWarning, stacklevel=level)
 
