@@ -128,3 +128,10 @@ def test_the_surge_commands(run):
     assert own["weight"][0] > own["weight"][1]
     skill = table(run("surge", "skill", "port", "--neighbour", "upstream", *options))
     assert skill["rms_m"][5] < skill["persistence_rms_m"][5]
+
+
+def test_a_forecast_written_as_parquet_names_its_station_and_datum(run):
+    stocked("tides")
+    run("forecast", "port", "--output", "forecast.parquet")
+    written = pd.read_parquet("forecast.parquet")
+    assert written[["station_id", "datum"]].drop_duplicates().values.tolist() == [["port", "CD"]]

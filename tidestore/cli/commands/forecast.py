@@ -7,7 +7,7 @@ import typer
 
 from tidestore.cli import options
 from tidestore.cli.opening import readable, store_of, writable
-from tidestore.cli.output import chosen_format, say, show, working
+from tidestore.cli.output import for_people, say, show, working
 from tidestore.errors import InputError
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def forecast(
             say(f"Archived as forecast {forecast_id}.")
     if plot is not None:
         _plot(made, unit, zone, plot)
-    if chosen_format(format, output) is not options.Format.table:
+    if not for_people(format, output):
         table = table.assign(station_id=found.station_id, datum=made.datum)
     heading = made.heading(unit, zone)
     show(table, format, output, heading=heading, footing=made.credit(), decimals={"lead_h": 1})
