@@ -15,7 +15,15 @@ from tidestore.tables import upkeep
 from tidestore.tables.folder import Tables
 from tidestore.tables.frames import as_frame
 from tidestore.tables.snapshot import Snapshot
-from tidestore.times import Step, Time, Zone, checked_span, checked_step, checked_window
+from tidestore.times import (
+    Step,
+    Time,
+    Zone,
+    checked_span,
+    checked_step,
+    checked_window,
+    optional_instant,
+)
 from tidestore.words import counted
 from tidestore.workflows.analyses import published
 from tidestore.workflows.analyses.analyse import analyse, bulk_recipe, checked_recipe
@@ -45,7 +53,7 @@ class Store:
     """A folder of versioned tables. With `version`, a read-only view of how it was.
 
     A station is named by its id or its name. Each method that changes the store makes one commit,
-    or none if there is nothing to change.
+    or none if there is nothing to change; `reanalyse` makes one for each batch.
     """
 
     def __init__(self, path: str | os.PathLike[str], *, version: int | None = None) -> None:
@@ -233,7 +241,7 @@ class Store:
     ) -> pd.DataFrame:
         """The tide and surge after `issued`, or after the last observation, with 95 % limits."""
         snapshot = self._snapshot()
-        issue, end = (checked_window(None, time, timezone)[1] for time in (issued, fit_end))
+        issue, end = optional_instant(issued, timezone), optional_instant(fit_end, timezone)
         setting = forecasting.Setting(
             hours=hours, weather=weather, neighbours=neighbours, fit_end=end
         )

@@ -102,10 +102,12 @@ def checked_window(start: Time | None, end: Time | None, timezone: Zone = "UTC")
     """Read a span of which either end may be open."""
     if start is not None and end is not None:
         return checked_span(start, end, timezone)
-    first, last = (
-        None if time is None else checked_instant(time, timezone) for time in (start, end)
-    )
-    return first, last
+    return optional_instant(start, timezone), optional_instant(end, timezone)
+
+
+def optional_instant(time: Time | None, timezone: Zone = "UTC") -> int | None:
+    """Read a time that may not have been given."""
+    return None if time is None else checked_instant(time, timezone)
 
 
 def checked_step(step: Step) -> int:

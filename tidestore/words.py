@@ -1,5 +1,6 @@
 """Wording that messages share."""
 
+from collections.abc import Sequence
 from typing import SupportsInt
 
 
@@ -10,3 +11,13 @@ def counted(count: SupportsInt, noun: str) -> str:
     ('1 fill value', '8,784 rows')
     """
     return f"{int(count):,} {noun}{'' if int(count) == 1 else 's'}"
+
+
+def first_few(names: Sequence[str], most: int = 3) -> str:
+    """The first names, and how many more there are.
+
+    >>> first_few(["M2", "M4", "M6", "M8", "MS4"])
+    'M2, M4, M6 and 2 more'
+    """
+    others = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + others

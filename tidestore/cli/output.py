@@ -25,14 +25,14 @@ def say(text: str) -> None:
     print(safe, file=sys.stderr, flush=True)
 
 
-def chosen_format(format: Format | None, output: Path | None) -> Format:
+def _chosen_format(format: Format | None, output: Path | None) -> Format:
     """The format asked for, else the one that the output file's name implies."""
     return format or _BY_SUFFIX.get(_suffix(output), Format.table)
 
 
 def for_people(format: Format | None, output: Path | None) -> bool:
     """Whether a table is to be read by eye, and so may be laid out and abridged for that."""
-    return chosen_format(format, output) is Format.table and _suffix(output) != ".parquet"
+    return _chosen_format(format, output) is Format.table and _suffix(output) != ".parquet"
 
 
 def _suffix(output: Path | None) -> str:
@@ -56,7 +56,7 @@ def show(
     """
     if _suffix(output) == ".nc":
         raise InputError("This table cannot be written as NetCDF. Use .csv, .json or .parquet.")
-    format = chosen_format(format, output)
+    format = _chosen_format(format, output)
     if not for_people(format, output):
         for remark in filter(None, [heading, footing]):
             say(remark)

@@ -66,7 +66,7 @@ def forecast(
     The surge comes from the residual's own past, and from any weather in the store. Its weights
     are fitted and stored when they are first needed. Times are UTC unless --timezone is given.
     """
-    from tidestore.times import checked_step, checked_window
+    from tidestore.times import checked_step, optional_instant
     from tidestore.workflows.forecasts import forecast as forecasting
     from tidestore.workflows.forecasts.forecast_archive import keep
     from tidestore.workflows.stations.finding import find_station
@@ -74,7 +74,7 @@ def forecast(
     if archive and version is not None:
         raise InputError("A past version is read-only. Leave out --archive or --version.")
     zone, tables = timezone or "UTC", writable(store) if archive else store_of(store, version)
-    issue, end = (checked_window(None, time, zone)[1] for time in (issued, fit_end))
+    issue, end = optional_instant(issued, zone), optional_instant(fit_end, zone)
     setting = forecasting.Setting(
         hours=hours, weather=weather, neighbours=neighbours or (), fit_end=end
     )

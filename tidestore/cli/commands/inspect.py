@@ -6,7 +6,7 @@ import typer
 
 from tidestore.cli import options
 from tidestore.cli.opening import readable, writable
-from tidestore.cli.output import chosen_format, progress_bar, say, show
+from tidestore.cli.output import for_people, progress_bar, say, show
 from tidestore.errors import InputError, choice
 from tidestore.words import counted
 
@@ -102,7 +102,7 @@ def inspect(
 
         with chart_file(plot, INSPECTION_SIZE) as figure:
             plot_inspection(inspection, title=found.name, ax=figure.add_subplot())
-    brief = output is None and chosen_format(format, output) is options.Format.table
+    brief = output is None and for_people(format, output)
     table, footing = (inspection.years, None) if years else _findings(inspection, kind, brief)
     show(localised(table, "m", zone), format, output, heading=station_words(found), footing=footing)
 

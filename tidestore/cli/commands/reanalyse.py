@@ -24,7 +24,7 @@ from tidestore.cli.options import (
     example,
 )
 from tidestore.cli.output import for_people, progress_bar, show
-from tidestore.words import counted
+from tidestore.words import counted, first_few
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -172,8 +172,7 @@ def _show_things(
 
 
 def _some(station_ids: Iterable[str]) -> str:
-    ids = list(dict.fromkeys(station_ids))
-    return ", ".join(ids[:3]) + (f" and {len(ids) - 3:,} more" if len(ids) > 3 else "")
+    return first_few(list(dict.fromkeys(station_ids)))
 
 
 def _tally(rows: "pd.DataFrame") -> str:

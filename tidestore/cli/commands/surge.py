@@ -152,12 +152,12 @@ def skill(
 
     It is fitted before --fit-end, or to two thirds of the record, and issued at every hour after.
     """
-    from tidestore.times import checked_window
+    from tidestore.times import optional_instant
     from tidestore.workflows.forecasts.forecast import Setting, fit_words, forecast_skill
     from tidestore.workflows.predictions.predict import localised, station_words
     from tidestore.workflows.stations.finding import find_station
 
-    snapshot, end = readable(store, version), checked_window(None, fit_end, timezone or "UTC")[1]
+    snapshot, end = readable(store, version), optional_instant(fit_end, timezone or "UTC")
     found = find_station(snapshot, station)
     setting = Setting(hours=hours, weather=weather, neighbours=neighbours or (), fit_end=end)
     with working("Testing the forecast"):

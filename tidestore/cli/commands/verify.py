@@ -6,7 +6,6 @@ import typer
 
 from tidestore.cli.opening import readable
 from tidestore.cli.options import (
-    Format,
     FormatOption,
     OutputOption,
     StationArgument,
@@ -14,7 +13,7 @@ from tidestore.cli.options import (
     VersionOption,
     example,
 )
-from tidestore.cli.output import chosen_format, say, show
+from tidestore.cli.output import for_people, say, show
 from tidestore.errors import InputError, StoreError
 from tidestore.words import counted
 
@@ -63,7 +62,7 @@ def verify(
         tables.append(verify_forecasts(snapshot, station_id, by_lead=by_lead))
     show(tables[0], format, output, decimals=_DECIMALS, hide_empty=True)
     for second in tables[1:]:
-        if output is None and chosen_format(format, output) is Format.table:
+        if output is None and for_people(format, output):
             print()
             show(second, decimals=_DECIMALS, hide_empty=True)
         else:

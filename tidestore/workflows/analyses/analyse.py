@@ -13,6 +13,7 @@ from tidestore.model import TideModel
 from tidestore.tables.folder import Tables
 from tidestore.times import Window, to_timestamp
 from tidestore.workflows.analyses.analysis import Analysis, Recipe
+from tidestore.workflows.analyses.corrections import with_fitted_corrections
 from tidestore.workflows.analyses.definitions import digest_of
 from tidestore.workflows.analyses.models import analysis_rows, now, stage_analyses
 from tidestore.workflows.methods.method import ANALYSING, Fitted, Job, method_named
@@ -67,20 +68,15 @@ def fit_job(job: Job) -> tuple[Analysis, Fitted]:
         start, end = fitted.narrowed
         used = replace(job, recipe=replace(job.recipe, start=start, end=end))
     if job.recipe.corrections:
-        from tidestore.workflows.analyses.corrections import with_fitted_corrections
-
         fitted = with_fitted_corrections(used, fitted)
     return _described(job, used, fitted), fitted
 
 
 def _method_for(method: str, given: set[str]) -> str:
     """With `auto`, options that belong to one method choose it."""
-    takers = (
-        name for name in ANALYSING if name != "auto" and given <= set(method_named(name).OPTIONS)
-    )
-    if not given or (method != "auto" and given <= set(method_named(method).OPTIONS)):
+    if given <= set(method_named(method).OPTIONS):
         return method
-    taker = next(takers, None)
+    taker = next((name for name in ANALYSING if given <= set(method_named(name).OPTIONS)), None)
     if method == "auto" and taker:
         return taker
     foreign = ", ".join(sorted(given - set(method_named(method).OPTIONS)))

@@ -4,7 +4,7 @@ Rows are keyed by the parameter values that made them. A change of parameter sta
 and the old set stays for the models that were fitted to it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -92,11 +92,6 @@ def stored_inputs(snapshot: Snapshot, astronomy: Astronomy) -> StoredInputs:
 def current_inputs(snapshot: Snapshot) -> StoredInputs:
     """The inputs that the store's parameters now call for."""
     return stored_inputs(snapshot, Astronomy.from_parameters(parameter_values(snapshot)))
-
-
-def check_parameters(values: Mapping[str, float]) -> None:
-    """Refuse values from which no inputs can be made."""
-    Astronomy.from_parameters(values)
 
 
 def stage_inputs(

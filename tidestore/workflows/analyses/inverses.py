@@ -13,6 +13,7 @@ from tidestore.harmonic.inverses import RECENT, InverseNormalMatrix
 from tidestore.harmonic.request import METHOD_VERSION
 from tidestore.tables.snapshot import Snapshot
 from tidestore.tables.transaction import Transaction
+from tidestore.words import first_few
 from tidestore.workflows.analyses.definitions import constituent_definitions
 
 TABLE = "inverse_normal_matrices"
@@ -79,8 +80,7 @@ def _stale(snapshot: Snapshot) -> Iterator[tuple[str, str]]:
             if convention.constituent(name, table).fingerprint != fingerprint
         ]
         if changed:
-            more = f" and {len(changed) - 3} more" if len(changed) > 3 else ""
-            yield row["matrix_id"], f"the definition of {', '.join(changed[:3])}{more} changed"
+            yield row["matrix_id"], f"the definition of {first_few(changed)} changed"
 
 
 @lru_cache(maxsize=8)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from tidestore.tables.snapshot import Snapshot
 from tidestore.units import datum_words
+from tidestore.words import first_few
 from tidestore.workflows.analyses.analysis import Analysis, stored_analysis
 from tidestore.workflows.analyses.basis import current_basis
 from tidestore.workflows.analyses.definitions import parameter_values, redefined_constituents
@@ -193,6 +194,4 @@ def _by_basis(
 
 def _few(names: set[str]) -> str:
     """The shortest names, which are those of the parents rather than of their compounds."""
-    shown = sorted(names, key=lambda name: (len(name), name))[:4]
-    others = len(names) - len(shown)
-    return ", ".join(shown) + (f" and {others} more" if others else "")
+    return first_few(sorted(names, key=lambda name: (len(name), name)), 4)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from tidestore.astronomy.ephemerides import EPHEMERIDES
+from tidestore.astronomy.input_functions import Astronomy
 from tidestore.errors import ConflictError, InputError, choice, note
 from tidestore.formats.constants import LARGEST_AMPLITUDE_M
 from tidestore.harmonic.model import HarmonicModel
@@ -16,7 +17,6 @@ from tidestore.tables.folder import Tables
 from tidestore.tables.snapshot import Snapshot
 from tidestore.units import convert
 from tidestore.waters.corrected import uncorrected
-from tidestore.workflows.analyses import inputs
 from tidestore.workflows.analyses.analysis import current_analysis
 from tidestore.workflows.analyses.definitions import (
     constituent_definitions,
@@ -49,7 +49,7 @@ def set_parameter(tables: Tables, name: str, value: Any, message: str | None = N
     row = rows[choice(name, rows, "parameter")]
     name, number = row["name"], _number(row["name"], value, row["unit"])
     values = parameter_values(snapshot) | {name: number}
-    inputs.check_parameters(values)
+    Astronomy.from_parameters(values)  # Refuses values from which no inputs can be made.
     presets.check_parameters(values)
     change = f"Set {name} from {row['value']:.12g} to {number:.12g} {row['unit']}".rstrip()
     transaction = tables.transaction(message or change, base=snapshot)
